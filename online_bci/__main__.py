@@ -1,0 +1,4 @@
+from online_bci.cli import main
+
+if __name__ == "__main__":
+    main()

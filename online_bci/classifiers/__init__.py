@@ -1,0 +1,1 @@
+"""Classifiers: fitted with scikit-learn, stored and applied as plain arrays."""

@@ -1,0 +1,69 @@
+"""Printing. Names come from files and streams, so nothing printed is taken as markup."""
+
+import io
+import json
+import logging
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: object) -> str:
+    """`text` with its control characters spelled out, so that a terminal won't act on them."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A Rich console that interprets no markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def show(text: object = "") -> None:
+    """Print a result."""
+    print(printable(text), flush=True)
+
+
+def show_json(value: object) -> None:
+    """Print a result as one line of JSON."""
+    print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a result as a table."""
+    from rich import box
+    from rich.table import Column, Table
+
+    columns = (Column(printable(title), overflow="fold") for title in header)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    console().print(table)
+
+
+def show_error(message: str) -> None:
+    """Print why a command could not do its job."""
+    print(f"Error: {printable(message)}", file=sys.stderr)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, as a progress bar puts its own stream in the place of stderr.
+        print(printable(self.format(record)), file=sys.stderr, flush=True)
+
+
+def show_notices() -> None:
+    """Send the package's log to standard error."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page lacks most characters
+            stream.reconfigure(errors="backslashreplace")
+    logger = logging.getLogger("online_bci")
+    logger.handlers = [_Notices()]
+    logger.setLevel(logging.INFO)

@@ -1,0 +1,28 @@
+"""What the decoder says about one window."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Status = Literal["ok", "artifact", "bad_signal", "no_signal", "late"]
+NONE = "none"
+REST = "rest"  # the class that never fires a command
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """One window's outcome. With only `time` and a `status`, it is neutral.
+
+    `time` is the window's end in seconds, `trial` the epoch's index in an epochs file, `label` the
+    most probable class, and `command` what a controller should act on.
+    """
+
+    time: float
+    trial: int | None = None
+    status: Status
+    label: str = NONE
+    probabilities: dict[str, float] | None = None
+    command: str = NONE
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields, ready for JSON."""
+        return dict(vars(self))

@@ -1,0 +1,39 @@
+"""Writing a file so that it is either whole or not there."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from online_bci.errors import BCIError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path to write; it takes the place of `path` once the block has ended well."""
+    # The scratch name keeps the ending, as some writers choose their format by it.
+    scratch = path.parent / f".{secrets.token_hex(4)}-{path.name}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise BCIError(
+            f"Could not write {path}: {error.strerror or error}. "
+            "Free some space or choose another path. Any earlier file of that name is unchanged."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def unused_path(path: Path) -> Path:
+    """`path` if nothing has that name, otherwise the first free `name-2`, `name-3`, ..."""
+    candidate, number = path, 1
+    while candidate.exists():
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate

@@ -1,0 +1,1 @@
+"""Recordings, their file formats, and their events."""
