@@ -1,0 +1,107 @@
+"""Reading one stream."""
+
+import time
+from collections.abc import Callable
+from threading import Event
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+from defusedxml import ElementTree
+
+from online_bci.dsp.sources import Source
+from online_bci.lsl.discovery import Advert
+from online_bci.lsl.library import pylsl
+
+_CONNECT_SECONDS = 3.0
+
+
+class StreamLost(Exception):
+    """The sender has gone, or does not answer. Its inlet is of no further use."""
+
+
+class Inlet:
+    """A subscription to a stream, for one thread at a time.
+
+    It never reconnects by itself, as liblsl would then accept another rate or montage unseen.
+    Setting `cancel` cuts connecting short. With `subscribe` off, only the description is fetched,
+    and the sender sees no consumer.
+    """
+
+    def __init__(
+        self, advert: Advert, *, cancel: Event | None = None, subscribe: bool = True
+    ) -> None:
+        self.advert = advert
+        self._errors = pylsl().util
+        try:
+            self._inlet = pylsl().StreamInlet(advert.handle, recover=False, as_numpy=True)
+            # Fetched first, or the first pull would wait for it without a time limit.
+            info = self._patiently(self._inlet.info, cancel)
+            if info.uid() != advert.uid:
+                raise StreamLost(f"{advert} has ended, and another stream has its port.")
+            if subscribe:
+                self._patiently(self._inlet.open_stream, cancel)
+                self.clock_offset()  # starts the measurement
+        except RuntimeError as error:  # all of pylsl's errors
+            raise StreamLost(f"{advert} does not answer.") from error
+        self.xml: str = info.as_xml()
+        self.source = _read_source(advert, self.xml)
+
+    def _patiently(self, call: Callable[[float], Any], cancel: Event | None) -> Any:
+        # Short waits, as liblsl's can't be interrupted.
+        deadline = time.monotonic() + _CONNECT_SECONDS
+        while True:
+            try:
+                return call(0.1)
+            except self._errors.TimeoutError:
+                if time.monotonic() > deadline or (cancel and cancel.is_set()):
+                    raise
+
+    def clock_offset(self) -> float | None:
+        """What to add to the sender's LSL clock to get ours; None for the first second or so."""
+        try:
+            return self._inlet.time_correction(0.0)
+        except RuntimeError:
+            return None
+
+    @property
+    def waiting(self) -> int:
+        """How many samples have arrived and are not yet pulled."""
+        return self._inlet.samples_available()
+
+    def pull(self, count: int, timeout: float) -> tuple[Any, np.ndarray]:
+        """Wait for `count` samples, or for `timeout` seconds, and return what has come by then.
+
+        Returns samples (n, channels), or rows of str, and the sender's own stamps (n,). When the
+        sender goes, liblsl discards what is waiting or half pulled: keep `timeout` near 0.1 s.
+        """
+        try:
+            samples, stamps = self._inlet.pull_chunk(timeout, count)
+        except RuntimeError as error:
+            raise StreamLost(f"{self.advert} has ended.") from error
+        if self.advert.format == "string":
+            samples = [[value.decode(errors="replace") for value in row] for row in samples]
+        return samples, stamps
+
+    def close(self) -> None:
+        """Disconnect."""
+        self._inlet = None
+
+
+def _read_source(advert: Advert, xml: str) -> Source:
+    """What a description says about the channels. A list of the wrong length says nothing."""
+    try:
+        root = ElementTree.fromstring(xml)
+        channels = root.findall("desc/channels/channel") or root.findall("desc/channel")
+    except (ParseError, ValueError):
+        channels = []
+
+    def column(*tags: str) -> list[str] | None:
+        for tag in tags:
+            values = [channel.findtext(tag, "").strip() for channel in channels]
+            if len(values) == advert.count and any(values):
+                return values
+        return None
+
+    names, types, units = column("label", "name"), column("type"), column("unit")
+    return Source(advert.count, names, types, units, advert.name, advert.type)
