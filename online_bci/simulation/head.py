@@ -13,6 +13,7 @@ from online_bci.limits import MAX_CHANNELS
 RADIUS = 0.095  # m
 _HELMET = 1.2  # MEG sensors stand off the scalp
 _STEP = np.radians(18)  # a tenth of the way from nasion to inion
+_ROWS = ("Fp", "AF", "F", "FC", "C", "CP", "P", "PO", "O")
 # The order in which a small cap is filled: the motor strip first.
 _FIRST = "C3 C4 Cz FC3 FC4 CP3 CP4 Fz Fp1 Fp2 C5 C6 FCz CPz Pz Oz"
 _NEXT = "F3 F4 P3 P4 T7 T8 C1 C2 FC5 FC6 CP5 CP6 F7 F8 O1 O2"
@@ -28,9 +29,9 @@ def _on_sphere(x: float, y: float) -> np.ndarray:
 def _ten_ten() -> dict[str, np.ndarray]:
     """The 10-10 system, from front to back and from left to right."""
     places = {}
-    for row, letters in zip(range(4, -5, -1), "Fp,AF,F,FC,C,CP,P,PO,O".split(","), strict=True):
+    for row, letters in zip(range(4, -5, -1), _ROWS, strict=True):
         reach = 1 if abs(row) == 4 else 4
-        azimuth = _STEP * (np.sign(row) * 4 if abs(row) == 4 else row)
+        azimuth = _STEP * row
         edge = 4 * _STEP * np.array([np.cos(azimuth), np.sin(azimuth)])
         for column in range(-reach, reach + 1):
             number = "z" if column == 0 else 2 * abs(column) - (column < 0)

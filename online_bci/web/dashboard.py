@@ -1,0 +1,123 @@
+"""The daemon's server: the dashboard and game, decisions over a WebSocket, health and metrics."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Self
+
+import msgspec
+from aiohttp import web
+
+from online_bci.decoding.snapshot import Snapshot
+from online_bci.web.guard import DECISIONS, Guard
+from online_bci.web.hub import Hub
+from online_bci.web.metrics import metrics_text
+from online_bci.web.server import Server, static_file
+from online_bci.web.traces import Thinner
+
+if TYPE_CHECKING:
+    from online_bci.model.model import Model
+
+PORT = 8420
+_SILENCE = 3.0  # s beyond the usual pace, after which the daemon counts as stuck
+
+
+class _Control(msgspec.Struct, forbid_unknown_fields=True):
+    """From the page. `imagine` is a class, or "" to relax."""
+
+    suspend: bool | None = None
+    imagine: str | None = None
+
+
+class Dashboard:
+    """Serves while its `with` block lasts, on a thread of its own.
+
+    `suspend` is called when the page's button is pressed. `imagine` is given where the signal is
+    simulated. It gets the class that the game asks for, "" to relax, or None once the page is gone.
+    """
+
+    def __init__(
+        self,
+        model: "Model",
+        suspend: Callable[[bool], None],
+        *,
+        host: str = "127.0.0.1",
+        port: int | None = None,
+        token: str | None = None,
+        origins: Iterable[str] = (),
+        imagine: Callable[[str | None], None] | None = None,
+    ) -> None:
+        self._model, self._suspend, self._imagine = model, suspend, imagine
+        self._thinner = Thinner(model.rate)
+        self._latest: Snapshot | None = None
+        self._heard = time.monotonic()
+        self._decisions = Hub()
+        self._pages = Hub(
+            greeting=self._greet, accepts=_Control, on_message=self._obey, on_leave=self._let_go
+        )
+        page = static_file("dashboard.html")
+        self._server = Server(
+            {
+                "/": page,
+                "/game": page,
+                "/page": self._pages,
+                DECISIONS: self._decisions,
+                "/healthz": self._health,
+                "/metrics": self._metrics,
+            },
+            Guard(host, token, origins),
+            PORT if port is None else port,
+        )
+        self.port = self._server.port
+        self.url, self.game_url = self._server.url(), self._server.url("/game")
+
+    def __enter__(self) -> Self:
+        self._server.__enter__()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._server.__exit__()
+
+    def publish(self, snapshot: Snapshot) -> None:
+        """Hand a snapshot over to the server's thread. This never waits."""
+        self._server.call(self._send, snapshot)
+
+    def _send(self, snapshot: Snapshot) -> None:
+        self._latest, self._heard = snapshot, time.monotonic()
+        self._decisions.send(snapshot.decision.to_dict())
+        if self._pages.count:
+            signal = None if snapshot.signal is None else self._thinner.pack(snapshot.signal)
+            self._pages.send({"snapshot": {**vars(snapshot), "signal": signal}})
+
+    def _greet(self) -> list[object]:
+        model = self._model
+        setup = {
+            "classes": model.classes,
+            "channels": model.channels,
+            "kinds": model.kinds,
+            "rate": self._thinner.rate,
+            "hop": model.hop,
+            "simulated": self._imagine is not None,
+        }
+        return [{"setup": setup}]
+
+    def _obey(self, control: _Control) -> None:
+        if control.suspend is not None:
+            self._suspend(control.suspend)
+        if self._imagine and control.imagine in ("", *self._model.classes):
+            self._imagine(control.imagine)
+
+    def _let_go(self) -> None:
+        if self._imagine:
+            self._imagine(None)
+
+    async def _health(self, request: web.Request) -> web.Response:
+        alive = time.monotonic() - self._heard < self._model.hop + _SILENCE
+        status = self._latest.decision.status if self._latest and alive else "no_signal"
+        return web.json_response({"alive": alive, "status": status}, status=200 if alive else 503)
+
+    async def _metrics(self, request: web.Request) -> web.Response:
+        text = metrics_text(self._latest, self._decisions.count) if self._latest else ""
+        return web.Response(text=text, headers={"Content-Type": "text/plain; version=0.0.4"})
+
+
+serve_dashboard = Dashboard

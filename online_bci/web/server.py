@@ -1,0 +1,134 @@
+"""A guarded web server on a thread of its own."""
+
+import asyncio
+import logging
+import os
+import socket
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import urlencode
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+from aiohttp.typedefs import Handler
+
+from online_bci.errors import BCIError
+from online_bci.web.guard import STATIC, Guard
+from online_bci.web.hub import Hub
+
+_FILES = Path(__file__).with_name("static")
+# Not from the mimetypes module: on Windows that trusts the registry, which often has .js wrong.
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+# A malformed request is the client's problem, yet aiohttp would print a traceback for each.
+_requests = logging.getLogger(f"{__name__}.requests")
+_requests.addFilter(
+    lambda record: not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))
+)
+
+
+def static_file(name: str) -> Handler:
+    """A handler that serves one of the package's files."""
+    path = _FILES / name
+
+    async def serve(request: web.Request) -> web.Response:
+        return web.Response(text=path.read_text("utf-8"), content_type=_TYPES[path.suffix])
+
+    return serve
+
+
+class Server:
+    """Serves `routes` while its `with` block lasts. Port 0 takes any free one."""
+
+    def __init__(self, routes: Mapping[str, Handler | Hub], guard: Guard, port: int) -> None:
+        self._guard = guard
+        self._hubs = [route for route in routes.values() if isinstance(route, Hub)]
+        self._socket = _listen(guard.host, port)
+        self.port: int = self._socket.getsockname()[1]
+
+        @web.middleware
+        async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
+            guard.check(request)
+            return await handler(request)
+
+        app = web.Application(middlewares=[guarded])
+        app.on_response_prepare.append(_add_headers)
+        for file in _FILES.iterdir():
+            app.router.add_get(STATIC + file.name, static_file(file.name))
+        for path, route in routes.items():
+            app.router.add_get(path, route.handle if isinstance(route, Hub) else route)
+        self._runner = web.AppRunner(app, access_log=None, logger=_requests, shutdown_timeout=0.1)
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
+
+    def url(self, path: str = "/") -> str:
+        """The address of a page, with the token if there is one."""
+        host, token = self._guard.host, self._guard.token
+        if host in ("0.0.0.0", "::", ""):
+            host = socket.gethostname()
+        elif ":" in host:
+            host = f"[{host}]"
+        query = f"?{urlencode({'token': token})}" if token else ""
+        return f"http://{host}:{self.port}{path}{query}"
+
+    def call(self, function: Callable[..., None], *args: Any) -> None:
+        """Have the server's thread call `function`, and return at once."""
+        with suppress(RuntimeError):  # the server has already closed
+            self._loop.call_soon_threadsafe(function, *args)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        asyncio.run_coroutine_threadsafe(self._start(), self._loop).result()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        asyncio.run_coroutine_threadsafe(self._stop(), self._loop).result()
+        self.call(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+    async def _start(self) -> None:
+        await self._runner.setup()
+        await web.SockSite(self._runner, self._socket).start()
+
+    async def _stop(self) -> None:
+        for hub in self._hubs:
+            hub.close()
+        await self._runner.cleanup()
+        # Closing handshakes that clients have left unanswered.
+        tasks = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    if not 0 <= port <= 65535:
+        raise BCIError(f"There is no port {port}. Choose one from 1024 to 65535.")
+    try:
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "Unknown address"
+        raise BCIError(
+            f"Can't serve the page on {host}, port {port}: {reason}. "
+            "Choose another with --port, or end the program that uses it."
+        ) from error
+
+
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)

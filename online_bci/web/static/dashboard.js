@@ -1,0 +1,126 @@
+// The dashboard. At /game it has the game in it.
+
+import { startGame } from "./game.js";
+import { $, connect, element, onKeys, write } from "./page.js";
+import { startPilot } from "./pilot.js";
+import { Traces } from "./traces.js";
+
+const STATUSES = {
+  ok: "✓ Decoding",
+  artifact: "▲ Artefact",
+  bad_signal: "▲ Bad signal",
+  no_signal: "▲ No signal",
+  late: "▲ Running late",
+  gone: "▲ Not connected",
+};
+const COMMAND_SHOWN = 2000; // ms
+const playing = location.pathname === "/game";
+
+let setup, traces, pilot, watchdog;
+let suspended = false;
+let last = { command: "none", at: -Infinity };
+
+const send = connect("/page", receive, showGone);
+const game = playing ? startGame() : null;
+
+function receive(message) {
+  if (message.setup) build((setup = message.setup));
+  else show(message.snapshot);
+  // The daemon ticks even without signal: silence means that what is on show is stale.
+  clearTimeout(watchdog);
+  watchdog = setTimeout(showGone, 1000 * (setup.hop + 2));
+}
+
+function paint(node, label) {
+  const index = setup.classes.indexOf(label);
+  const colour = label === "rest" || index < 0 ? "rest" : index % 6;
+  node.style.setProperty("--colour", `var(--class-${colour})`);
+  return node;
+}
+
+function build({ classes, simulated }) {
+  const meter = (label) => {
+    const parts = [element("span", "name", label), element("div", "bar"), element("span", "value")];
+    return paint(element("li", "", ...parts), label);
+  };
+  $("#probabilities").replaceChildren(...classes.map(meter));
+  $("#evidence").replaceChildren(...classes.filter((label) => label !== "rest").map(meter));
+  $("#simulated").hidden = !simulated;
+  traces = new Traces($("#traces"), setup, playing ? 6 : 16);
+  if (game && simulated) pilot ??= startPilot(game, (imagine) => send({ imagine }));
+}
+
+function showMeters(list, shares) {
+  for (const item of list.children) {
+    const share = shares?.[item.firstChild.textContent];
+    item.style.setProperty("--share", share ?? 0);
+    write(item.lastChild, share === undefined ? "–" : `${Math.round(100 * share)}%`);
+  }
+}
+
+function showStatus(status, sentence) {
+  write($("#status"), STATUSES[status]);
+  $("#status").classList.toggle("warn", status !== "ok");
+  write($("#stream"), sentence);
+  $("#suspend").disabled = status === "gone";
+}
+
+function showCommand(command, idleText) {
+  if (command !== "none") {
+    // With --hold, a command repeats for as long as it lasts.
+    if (command !== last.command || performance.now() - last.at > 1500 * setup.hop) {
+      $("#history").prepend(element("li", "pill", command));
+      $("#history").children[8]?.remove();
+    }
+    last = { command, at: performance.now() };
+  }
+  const fresh = !idleText && performance.now() - last.at < COMMAND_SHOWN;
+  write($("#command"), fresh ? last.command : idleText || "none");
+  $("#command").classList.toggle("idle", !fresh);
+  $("#command").style.removeProperty("--colour");
+  if (fresh) paint($("#command"), last.command);
+}
+
+function show(snapshot) {
+  const { decision, counters, delay, signal } = snapshot;
+  suspended = snapshot.suspended;
+  showStatus(decision.status, snapshot.stream_state);
+  showCommand(decision.command, suspended && "Suspended");
+  showMeters($("#probabilities"), decision.probabilities);
+  showMeters($("#evidence"), snapshot.evidence);
+  $("#evidence").style.setProperty("--threshold", snapshot.threshold);
+  $("#silent").hidden = snapshot.fires;
+  $("#suspend").classList.toggle("on", suspended);
+  write($("#suspend span"), suspended ? "Resume commands" : "Suspend commands");
+
+  const figures = Object.entries({
+    Delay: delay === null ? "–" : `${Math.round(1000 * delay)} ms`,
+    Windows: counters.windows,
+    Commands: counters.commands,
+    Rejected: counters.rejections,
+    Dropped: counters.drops,
+    Reconnections: counters.reconnections,
+  }).map(([name, value]) => element("div", "", element("dt", "", name), element("dd", "", value)));
+  $("#figures").replaceChildren(...figures);
+
+  const known = signal !== null;
+  traces.mark(known ? setup.channels.map((name) => snapshot.channel_states[name] ?? "ok") : []);
+  if (known) traces.push(signal);
+  else traces.skip(setup.hop);
+}
+
+function showGone() {
+  showStatus("gone", "The daemon does not answer. This page keeps trying.");
+  showCommand("none", "none");
+  showMeters($("#probabilities"));
+  showMeters($("#evidence"));
+  traces?.mark([]);
+}
+
+for (const link of document.querySelectorAll("nav a")) {
+  if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+  link.search = location.search; // keeps the token
+}
+$("#figures").hidden = playing;
+$("#suspend").onclick = () => send({ suspend: !suspended });
+onKeys({ " ": () => $("#suspend").click(), escape: () => send({ suspend: true }) });

@@ -1,0 +1,43 @@
+// What every page needs. Names come from the user's files and streams: they only ever become text.
+
+export const $ = (selector) => document.querySelector(selector);
+
+export function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+// Leaves equal text alone, or a screen reader would read it out again and again.
+export function write(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+// A WebSocket to this server that reconnects by itself. Returns a function that sends.
+export function connect(path, onMessage, onClose) {
+  let socket;
+  function open() {
+    socket = new WebSocket(location.origin.replace("http", "ws") + path + location.search);
+    socket.onmessage = (event) => onMessage(JSON.parse(event.data));
+    socket.onclose = () => {
+      onClose();
+      setTimeout(open, 1000);
+    };
+  }
+  open();
+  return (message) => socket.readyState === WebSocket.OPEN && socket.send(JSON.stringify(message));
+}
+
+// Calls `actions[key]`. Space is left to a focused button, which it presses.
+export function onKeys(actions) {
+  // After a click with the mouse, Space should mean what the page says, not that button again.
+  addEventListener("click", (event) => event.detail && document.activeElement.blur());
+  addEventListener("keydown", (event) => {
+    const action = actions[event.key.toLowerCase()];
+    const taken = event.key === " " && event.target.matches("button");
+    if (!action || taken || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  });
+}
