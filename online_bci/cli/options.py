@@ -1,0 +1,125 @@
+"""The options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from online_bci.errors import BCIError
+from online_bci.text import listing
+
+Events = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--events",
+        metavar="EVENT=CLASS,...",
+        help="The events that are classes: T1=left,T2=right, or left,right to keep their names. "
+        "Repeat it as FILE:T1=fists,T2=feet for files where they mean something else.",
+    ),
+]
+Rest = Annotated[
+    str | None,
+    typer.Option("--rest", metavar="EVENT", help="The event that marks rest, which never fires."),
+]
+Interval = Annotated[
+    tuple[float, float] | None,
+    typer.Option(
+        "--interval",
+        metavar="START STOP",
+        help="Seconds after each event to take windows from. Default: from 0.5 to its end.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+# The keywords of read_recording: the placeholder and the help of each.
+_READING = {
+    "channels": ("NAMES", "The brain channels to use, or names for all of them in order."),
+    "exclude": ("NAMES", "Channels to leave out."),
+    "eog": ("NAMES", "Channels that record the eyes."),
+    "rate": ("HZ", "The sampling rate, where the file has none or a wrong one."),
+    "unit": ("UNIT", "The unit of the samples, such as uV, V or fT."),
+    "signal": ("NAME", "The XDF stream or the array that holds the signal."),
+    "labels": ("NAME", "The XDF stream, column, array, file or folder that holds the labels."),
+    "axes": ("ORDER", "The order of an array's axes, such as trials,channels,samples."),
+}
+
+
+def split_names(text: str | None) -> list[str] | None:
+    """`C3, Cz,C4` as a list."""
+    return [name.strip() for name in text.split(",") if name.strip()] if text else None
+
+
+def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags for reading files. The command gets those that were given as `reading`."""
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> Any:
+        reading = {}
+        for name, (placeholder, _) in _READING.items():
+            if (value := arguments.pop(name, None)) is not None:
+                reading[name] = split_names(value) if placeholder == "NAMES" else value
+        return command(**arguments, reading=reading)
+
+    signature = inspect.signature(command, eval_str=True)
+    only = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        p.replace(kind=only) for p in signature.parameters.values() if p.name != "reading"
+    ]
+    for name, (placeholder, text) in _READING.items():
+        kind: Any = (float if name == "rate" else str) | None
+        flag = Annotated[kind, typer.Option(f"--{name}", metavar=placeholder, help=text)]
+        parameters.append(inspect.Parameter(name, only, default=None, annotation=flag))
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def parse_events(values: Sequence[str] | None, paths: Sequence[Path | str]) -> Any:
+    """The values of --events as `find_trials` takes them."""
+    files = [Path(path) for path in paths]
+    general: list[str] = []
+    own: list[list[str]] = [[] for _ in files]
+    for value in values or ():
+        matches, text = _for_files(value, files)
+        for texts in [own[index] for index in matches] or [general]:
+            texts.append(text)
+    if any(own):
+        return [_parse(",".join(texts or general)) for texts in own]
+    return _parse(",".join(general))
+
+
+def _for_files(value: str, files: list[Path]) -> tuple[list[int], str]:
+    """The files that FILE:EVENTS is meant for, and its events. Both parts may hold colons."""
+    for colon in (index for index, character in enumerate(value) if character == ":"):
+        prefix = value[:colon]
+        matches = [
+            index
+            for index, file in enumerate(files)
+            if prefix and (prefix == file.stem or Path(prefix) == file or file.match(prefix))
+        ]
+        if matches:
+            return matches, value[colon + 1 :]
+        if (ending := Path(prefix).suffix) and ending in {file.suffix for file in files}:
+            raise BCIError(f"--events names {prefix}, which is not one of {listing(files)}.")
+    return [], value
+
+
+def _parse(text: str) -> dict[str, str] | list[str] | None:
+    if "=" not in text:
+        return split_names(text)
+    # An event's name may hold commas, so it runs up to the next "=". find_trials parts it if not.
+    mapping: dict[str, str] = {}
+    pieces: list[str] = []
+    for piece in text.split(","):
+        event, equals, label = piece.partition("=")
+        if equals and not event.strip():  # a name such as "=1+1"
+            event, equals, label = piece.rpartition("=") if "=" in label else (piece, "", "")
+        pieces.append(event)
+        if equals:
+            event, pieces = ",".join(pieces).strip(), []
+            if not label.strip() or mapping.setdefault(event, label.strip()) != label.strip():
+                raise BCIError(f"--events must give {event} one class, as in T1=left,T2=right.")
+    return mapping | {name: name for name in split_names(",".join(pieces)) or ()}

@@ -1,0 +1,143 @@
+"""The formats that MNE reads, and MNE's own Raw and Epochs."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from online_bci.dsp.source_roles import LABEL, TRIGGER, role_by_name
+from online_bci.dsp.sources import Source
+from online_bci.errors import BCIError
+from online_bci.recordings.contents import Contents, Hints, check_size
+from online_bci.recordings.events import event_name, share_out
+from online_bci.recordings.recording import Event, Segment
+
+_UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
+# How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
+_JOIN = re.compile(r"(bad|edge) boundary|boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
+_WARNINGS = {
+    "names are not unique": "Some channel names are repeated, so they were numbered.",
+    "does not match the file size": "The file is cut short or was not closed. What is whole is read.",
+    "Invalid tag with only": "The file is cut short. What is whole is read.",
+    "outside data range": "Some events lie outside the signal and are left out.",
+}
+
+
+def read(path: Path, hints: Hints) -> Contents:
+    """Read a continuous or an epoched file."""
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
+        warnings.simplefilter("always")
+        try:
+            contents = convert(_open(path), hints)
+        except (BCIError, MemoryError):
+            raise
+        except FileNotFoundError as error:
+            raise BCIError(
+                f"A file that belongs to it is missing ({error.filename or error}). "
+                "Keep the files of a recording in one folder, under their first names."
+            ) from error
+        except Exception as error:  # the parsers raise anything at all on a damaged file
+            raise BCIError(
+                f"It is damaged, or is not a {path.suffix} recording "
+                f"({type(error).__name__}: {str(error)[:200]}). Export it again."
+            ) from error
+    said = " ".join(str(warning.message) for warning in caught)
+    contents.notices += [notice for sign, notice in _WARNINGS.items() if sign in said]
+    return contents
+
+
+def _open(path: Path) -> Any:
+    ending = path.name.lower().removesuffix(".gz").rpartition(".")[2]
+    if ending == "fif" and mne.what(path) == "epochs":
+        return mne.read_epochs(path, preload=False, proj=False)
+    if ending in ("eeg", "vmrk") and path.with_suffix(".vhdr").exists():
+        path = path.with_suffix(".vhdr")
+    if ending == "fdt":
+        path = path.with_suffix(".set")
+    try:
+        return mne.io.read_raw(path)
+    except Exception as error:
+        if path.suffix.lower() == ".set" and "number of trials" in str(error):
+            return mne.read_epochs_eeglab(path)
+        if ending in ("edf", "bdf") and "invalid byte" in str(error):
+            return mne.io.read_raw(path, encoding="latin1")
+        raise
+
+
+def convert(recording: Any, hints: Hints) -> Contents:
+    """The contents of an MNE Raw or Epochs, which is left unchanged."""
+    epoched = isinstance(recording, mne.BaseEpochs)
+    rate = hints.rate or float(recording.info["sfreq"])
+    names, types = list(recording.ch_names), recording.get_channel_types()
+    samples = len(recording.events) * len(recording.times) if epoched else recording.n_times
+    check_size(len(names), int(samples), rate)
+    with mne.use_log_level("WARNING"):
+        segments = _epochs(recording, rate) if epoched else _stretches(recording, rate)
+    for row, name in enumerate(names):
+        if types[row] == "stim" or role_by_name(name) in (TRIGGER, LABEL):
+            for segment in segments:
+                segment.signal[row] = _codes(segment.signal[row], name)
+    bad = set(recording.info["bads"])
+    notices = [f"The file marks {', '.join(sorted(bad))} as bad; --exclude leaves channels out."]
+    source = Source(len(names), names, types, [_UNITS.get(kind, "") for kind in types])
+    return Contents(
+        source, rate, segments, epoched, _positions(recording.info), notices[: len(bad)]
+    )
+
+
+def _codes(values: np.ndarray, name: str) -> np.ndarray:
+    """A trigger's codes, without what the format did to them."""
+    largest = np.abs(np.nan_to_num(values)).max(initial=0)
+    if 0 < largest < 0.1:  # stored as one more channel in microvolts
+        values = values * 1e6
+    if name == "Status" and largest >= 2**16:  # BioSemi's upper bits tell the amplifier's state
+        return np.nan_to_num(values).astype(np.int64) & 0xFFFF
+    return np.round(values)
+
+
+def _epochs(epochs: Any, rate: float) -> list[Segment]:
+    data = epochs.get_data(copy=True)  # first, as loading drops bad epochs with their events
+    names = {code: event_name(name) for name, code in epochs.event_id.items()}
+    zero = -float(epochs.tmin) * epochs.info["sfreq"] / rate + 0.0
+    return [
+        Segment(signal, [Event(names[code], zero)])
+        for signal, code in zip(data, epochs.events[:, 2], strict=True)
+    ]
+
+
+def _stretches(raw: Any, rate: float) -> list[Segment]:
+    signal, notes = raw.get_data(), raw.annotations
+    stretch = raw.info["sfreq"] / rate
+    events, gaps = [], []
+    for name, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True):
+        event = Event(
+            event_name(name), float((onset - raw.first_time) * stretch), float(duration * stretch)
+        )
+        if _JOIN.fullmatch(event.name):
+            skipped = event.duration if event.name.upper() == "BAD_ACQ_SKIP" else 0
+            gaps.append((round(event.onset * rate), round((event.onset + skipped) * rate)))
+        elif event.name:
+            events.append(event)
+    segments, first = [], 0
+    for stop, resume in [*sorted(gaps), (signal.shape[1], 0)]:
+        if stop > first:
+            segments.append(Segment(signal[:, first:stop], start=first / rate))
+        first = max(first, resume)
+    if segments:
+        share_out(events, segments)
+    return segments
+
+
+def _positions(info: Any) -> dict[int, tuple[float, float, float]]:
+    positions = {}
+    for row, channel in enumerate(info["chs"]):
+        place = channel["loc"][:3]
+        if np.isfinite(place).all() and place.any():
+            in_helmet = channel["coord_frame"] == mne.io.constants.FIFF.FIFFV_COORD_DEVICE
+            if in_helmet and info["dev_head_t"] is not None:
+                place = mne.transforms.apply_trans(info["dev_head_t"], place)
+            positions[row] = (float(place[0]), float(place[1]), float(place[2]))
+    return positions

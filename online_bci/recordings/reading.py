@@ -1,0 +1,146 @@
+"""Reading a recording, whatever saved it."""
+
+import os
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from online_bci.dsp.source_roles import BRAIN, LABEL
+from online_bci.dsp.sources import Sorted, Source, sort_channels
+from online_bci.errors import BCIError
+from online_bci.recordings.contents import Contents, Hints, check_size
+from online_bci.recordings.events import trigger_events
+from online_bci.recordings.recording import Recording, Segment
+from online_bci.text import listing
+
+# Each is a module of this package with `read(path, hints) -> Contents`, and the endings it takes.
+READERS = {
+    "mne_files": ".edf .bdf .gdf .fif .fif.gz .vhdr .vmrk .eeg .set .fdt .cnt .mff .ds .con .sqd",
+}
+_SI = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
+
+
+def read_recording(
+    source: Any,
+    *,
+    channels: Sequence[str] | None = None,
+    exclude: Sequence[str] | None = None,
+    eog: Sequence[str] | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    signal: str | None = None,
+    labels: str | os.PathLike[str] | None = None,
+    axes: str | None = None,
+) -> Recording:
+    """Read a file, or take an MNE Raw or Epochs. What is odd about it goes into `.notices`.
+
+    The options are for what the source doesn't say, or says wrong. `channels` picks the brain
+    channels, or names them in order. `signal` and `labels` name the stream, column or array that
+    holds each; `labels` may also be a file of true labels, or a folder of them. `axes` gives an
+    array's order, such as "trials,channels,samples".
+    """
+    choices: dict[str, Any] = {"channels": channels, "exclude": exclude, "eog": eog, "unit": unit}
+    if isinstance(source, Recording) and rate is None and not any(choices.values()):
+        return source
+    hints = Hints(rate, signal, None if labels is None else os.fspath(labels), axes)
+    is_path = isinstance(source, str | os.PathLike)
+    name = Path(source).name if is_path else getattr(source, "name", type(source).__name__)
+    try:
+        check_size(0, 0, rate)
+        contents = _read_file(Path(source), hints) if is_path else _take(source, hints)
+        return _assemble(name, contents, choices)
+    except BCIError as error:
+        where = os.fspath(source) if is_path else name
+        raise BCIError(str(error) if where in str(error) else f"{where}: {error}") from error
+    except OSError as error:
+        raise BCIError(f"Could not read {error.filename or name}: {error.strerror}.") from error
+    except MemoryError as error:
+        raise BCIError(f"{name} does not fit in memory. Split it, or resample it.") from error
+
+
+def _read_file(path: Path, hints: Hints) -> Contents:
+    if not path.exists():
+        raise BCIError(f"There is no file {path}. Check the path.")
+    if path.is_file() and not path.stat().st_size:
+        raise BCIError("The file is empty. Record or copy it again.")
+    for module, endings in READERS.items():
+        if path.name.lower().endswith(tuple(endings.split())):
+            return import_module(f"online_bci.recordings.{module}").read(path, hints)
+    what = "is a folder; name the files in it" if path.is_dir() else "has no known ending"
+    raise BCIError(f"It {what}. These are read: {' '.join(READERS.values())}.")
+
+
+def _take(source: Any, hints: Hints) -> Contents:
+    if isinstance(source, Recording):
+        if hints.rate not in (None, source.rate):
+            raise BCIError("Its rate is settled. Give the rate when the file is first read.")
+        units = [_SI[kind] for kind in source.kinds]
+        return Contents(
+            Source(len(units), source.channels, source.kinds, units),
+            source.rate,
+            [Segment(part.signal, list(part.events), part.start) for part in source.segments],
+            source.epoched,
+            {row: at for row, n in enumerate(source.channels) if (at := source.positions.get(n))},
+            list(source.notices),
+        )
+    import mne
+
+    from online_bci.recordings.mne_files import convert
+
+    if not isinstance(source, mne.io.BaseRaw | mne.BaseEpochs):
+        raise BCIError("This is not a recording. Give a path, or an MNE Raw or Epochs.")
+    return convert(source, hints)
+
+
+def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recording:
+    segments = contents.segments
+    samples = sum(segment.signal.shape[1] for segment in segments)
+    if not samples:
+        raise BCIError("It holds no signal: there is not one sample. Record it again.")
+    check_size(contents.source.count, samples, contents.rate)
+    signals = [segment.signal for segment in segments]
+    whole = signals[0] if len(signals) == 1 else np.concatenate(signals, axis=1)
+    lists = {key: value.split(",") for key, value in choices.items() if isinstance(value, str)}
+    found = sort_channels(contents.source, whole, **choices | lists | {"unit": choices["unit"]})
+    del whole
+    if not set(found.kinds) & set(BRAIN):
+        reasons = (f"{channel} ({reason})" for channel, reason in found.left_out.items())
+        raise BCIError(
+            f"It holds no EEG or MEG signal, only {listing(reasons) or 'eye channels'}. "
+            "If some of these are brain channels, name them with --channels."
+        )
+    for segment in segments:
+        if not contents.epoched:
+            _add_triggers(segment, found, contents.rate)
+        segment.signal = segment.signal[found.indices].astype(float, order="C", copy=False)
+        with np.errstate(all="ignore"):
+            segment.signal *= np.array(found.scales)[:, None]
+    places = contents.positions
+    return Recording(
+        name=name,
+        rate=contents.rate,
+        channels=found.names,
+        kinds=found.kinds,
+        segments=segments,
+        epoched=contents.epoched,
+        named=found.named,
+        left_out=found.left_out,
+        positions={found.rows[row]: places[row] for row in found.indices if row in places},
+        notices=contents.notices + found.notices,
+    )
+
+
+def _add_triggers(segment: Segment, found: Sorted, rate: float) -> None:
+    """Add the events of trigger channels, but for those that the file has given already."""
+    seen = {(event.name, round(event.onset * rate)) for event in segment.events}
+    for row in found.triggers:
+        labels = found.left_out[found.rows[row]] == LABEL
+        for event in trigger_events(segment.signal[row], rate, labels=labels):
+            sample = round(event.onset * rate)
+            if seen.isdisjoint((event.name, sample + shift) for shift in (-1, 0, 1)):
+                seen.add((event.name, sample))
+                segment.events.append(event)
+    segment.events.sort(key=lambda event: event.onset)
