@@ -1,6 +1,6 @@
 """Graz-style trials, as both the simulator and the calibration session run them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,12 +36,20 @@ class Timing:
         ]
 
 
-def shuffled(classes: Sequence[str], rng: np.random.Generator) -> Iterator[str]:
-    """Classes without end, in rounds that hold each twice: balanced, yet hard to foresee."""
-    while True:
-        yield from (classes[index // 2] for index in rng.permutation(2 * len(classes)))
+def balanced(classes: Sequence[str], each: int, rng: np.random.Generator) -> list[str]:
+    """Every class `each` times, shuffled in rounds that hold it twice.
+
+    So the next one is hard to foresee, and a session that is cut short is still nearly balanced.
+    """
+    rounds = (list(classes) * min(2, each - done) for done in range(0, each, 2))
+    return [labels[index] for labels in rounds for index in rng.permutation(len(labels))]
 
 
 def cued_class(marker: str) -> str | None:
     """The class that a marker asks to imagine, if any."""
     return marker.removeprefix(CUE) if marker.startswith(CUE) else None
+
+
+def cue_stream(stream: str) -> str:
+    """The name under which a session on that signal publishes its cues."""
+    return f"{stream}-cues"

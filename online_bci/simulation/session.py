@@ -7,7 +7,7 @@ import numpy as np
 from online_bci.errors import BCIError
 from online_bci.limits import MAX_SECONDS, MAX_VALUES
 from online_bci.recordings.recording import Event, Recording, Segment
-from online_bci.simulation.cues import Step, Timing, cued_class, shuffled
+from online_bci.simulation.cues import Step, Timing, balanced, cued_class
 from online_bci.simulation.head import RADIUS
 from online_bci.simulation.person import DIFFICULTY, Person
 
@@ -16,7 +16,9 @@ _LEAD_IN = 1.0  # s before the first trial
 
 def endless_trials(classes: Sequence[str], seed: int) -> Iterator[list[Step]]:
     """The trials of the run with that seed."""
-    return map(Timing().steps, shuffled(classes, np.random.default_rng([2, seed])))
+    rng = np.random.default_rng([2, seed])
+    while True:
+        yield from map(Timing().steps, balanced(classes, 2, rng))
 
 
 def simulate_recording(

@@ -1,0 +1,133 @@
+"""`online-bci demo`"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from online_bci.cli.options import Json
+from online_bci.cli.terminal import console, show, show_json
+from online_bci.decoding.decision import NONE, Decision
+from online_bci.errors import BCIError
+
+if TYPE_CHECKING:
+    from online_bci.service.demo import Demo
+
+logger = logging.getLogger(__name__)
+
+
+def command(
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Serve no page and open no browser.")
+    ] = False,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Decode for this long. Default: until Ctrl-C.")
+    ] = None,
+    port: Annotated[int, typer.Option(help="The page's port. Default: any free one.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Simulate a person, calibrate, and decode it live over LSL, on this machine only.
+
+    Example: online-bci demo --headless --seconds 40
+    """
+    from online_bci.lsl.confinement import confined
+    from online_bci.lsl.library import pylsl
+    from online_bci.service.stopping import stop_on_signals
+
+    if seconds is not None and not seconds > 0:
+        raise BCIError(f"--seconds is {seconds:g}. Give a time above 0, or leave it out.")
+    with confined(), stop_on_signals() as stop, ExitStack() as stack:
+        pylsl()  # if liblsl is missing, say so before the calibration
+        logger.info("Calibrating on a simulated person who imagines moving either hand.")
+        from online_bci.service.demo import Demo, demo_model
+        from online_bci.training.verdict import verdict
+
+        demo = Demo(demo_model(_stopper(stop)))
+        logger.info("%s", verdict(demo.model).headline)
+        if not headless:
+            _serve(demo, port, stack)
+        decisions = stack.enter_context(demo.running(stop))
+        report = stack.enter_context(_view(demo, stderr=as_json))
+        first = None
+        for decision in decisions:
+            first = first or time.monotonic()
+            report(decision)
+            if seconds and time.monotonic() - first >= seconds:
+                break
+    if as_json:
+        show_json(demo.score.to_dict(demo.model.classes))
+    else:
+        show(_summary(demo))
+
+
+def _stopper(stop: threading.Event) -> Callable[[float], None]:
+    """A progress callback that ends the command once `stop` is set."""
+
+    def progress(share: float) -> None:
+        if stop.is_set():
+            raise typer.Exit
+
+    return progress
+
+
+def _serve(demo: "Demo", port: int, stack: ExitStack) -> None:
+    from online_bci.web.browser import open_page
+    from online_bci.web.dashboard import serve_dashboard
+
+    page = stack.enter_context(
+        serve_dashboard(demo.model, demo.daemon.suspend, port=port, imagine=demo.imagine)
+    )
+    demo.daemon.observers.append(page.publish)
+    opened = open_page(page.game_url)
+    logger.info("%s %s", "The game is at" if opened else "For the game, open", page.game_url)
+
+
+def _summary(demo: "Demo") -> str:
+    score = demo.score.to_dict(demo.model.classes)
+    text = f"{score['windows']} labels and {score['commands']} commands."
+    if score["scored"]:
+        text += (
+            f" Right in {score['accuracy']:.0%} of the {score['scored']} windows inside a cue;"
+            f" chance is {score['chance']:.0%}."
+        )
+    return text
+
+
+@contextmanager
+def _view(demo: "Demo", *, stderr: bool) -> Iterator[Callable[[Decision], None]]:
+    """Yield the function that shows a decision: in place on a terminal, otherwise as a line."""
+    from rich.console import Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+
+    screen, commands = console(stderr=stderr), []
+
+    def imagined() -> str:
+        return demo.amplifier.person.imagining or "nothing"
+
+    def line(decision: Decision) -> None:
+        label = decision.label if decision.status == "ok" else f"{NONE} ({decision.status})"
+        screen.print(f"imagining {imagined():8} label {label:16} command {decision.command}")
+
+    def panel(decision: Decision) -> None:
+        commands.extend([decision.command] * (decision.command != NONE))
+        table = Table.grid(padding=(0, 2))
+        table.add_row("Imagining", imagined())
+        table.add_row("Label", decision.label, decision.status, style="bold")
+        for label in demo.model.classes:
+            share = (decision.probabilities or {}).get(label, 0.0)
+            bar = ProgressBar(1, share, width=40, complete_style="blue", finished_style="blue")
+            table.add_row(f"  {label}", bar, f"{share:.0%}")
+        table.add_row("Commands", " ".join(commands[-7:]))
+        live.update(Group("", table, "", _summary(demo), "Ctrl-C ends the demo."), refresh=True)
+
+    if not screen.is_terminal:
+        yield line
+        return
+    with Live(console=screen, auto_refresh=False, transient=True) as live:
+        yield panel
