@@ -7,6 +7,7 @@ import numpy as np
 
 from online_bci.dsp.source_roles import blocks
 
+SI_UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = {
     "milli": "m",

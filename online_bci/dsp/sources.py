@@ -275,7 +275,13 @@ def _heed_behaviour(found: list[str], names: list[str], signal: np.ndarray) -> N
     for row, role in enumerate(seen):
         # A dead electrode stays, as the others are matched by position and it may be rebuilt.
         electrode = roles.is_electrode(names[row]) or series[re.sub(r"\d+", "", names[row])]
-        if found[row] in SIGNALS and role in (roles.TRIGGER, roles.COUNTER) or found[row] in BRAIN and role and not electrode:
+        if (
+            found[row] in SIGNALS
+            and role in (roles.TRIGGER, roles.COUNTER)
+            or found[row] in BRAIN
+            and role
+            and not electrode
+        ):
             found[row] = role
 
 

@@ -9,13 +9,13 @@ import mne
 import numpy as np
 
 from online_bci.dsp.source_roles import LABEL, TRIGGER, role_by_name
+from online_bci.dsp.source_units import SI_UNITS
 from online_bci.dsp.sources import Source
 from online_bci.errors import BCIError
 from online_bci.recordings.contents import Contents, Hints, check_size
 from online_bci.recordings.events import event_name, share_out
 from online_bci.recordings.recording import Event, Segment
 
-_UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
 # How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
 _JOIN = re.compile(r"(bad|edge) boundary|boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
 _WARNINGS = {
@@ -82,7 +82,7 @@ def convert(recording: Any, hints: Hints) -> Contents:
                 segment.signal[row] = _codes(segment.signal[row], name)
     bad = set(recording.info["bads"])
     notices = [f"The file marks {', '.join(sorted(bad))} as bad; --exclude leaves channels out."]
-    source = Source(len(names), names, types, [_UNITS.get(kind, "") for kind in types])
+    source = Source(len(names), names, types, [SI_UNITS.get(kind, "") for kind in types])
     return Contents(
         source, rate, segments, epoched, _positions(recording.info), notices[: len(bad)]
     )

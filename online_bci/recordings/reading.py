@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from online_bci.dsp.source_roles import BRAIN, LABEL
+from online_bci.dsp.source_units import SI_UNITS
 from online_bci.dsp.sources import Sorted, Source, sort_channels
 from online_bci.errors import BCIError
 from online_bci.recordings.contents import Contents, Hints, check_size
@@ -18,9 +19,9 @@ from online_bci.text import listing
 
 # Each is a module of this package with `read(path, hints) -> Contents`, and the endings it takes.
 READERS = {
+    "xdf": ".xdf .xdfz .xdf.gz",
     "mne_files": ".edf .bdf .gdf .fif .fif.gz .vhdr .vmrk .eeg .set .fdt .cnt .mff .ds .con .sqd",
 }
-_SI = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
 
 
 def read_recording(
@@ -77,7 +78,7 @@ def _take(source: Any, hints: Hints) -> Contents:
     if isinstance(source, Recording):
         if hints.rate not in (None, source.rate):
             raise BCIError("Its rate is settled. Give the rate when the file is first read.")
-        units = [_SI[kind] for kind in source.kinds]
+        units = [SI_UNITS[kind] for kind in source.kinds]
         return Contents(
             Source(len(units), source.channels, source.kinds, units),
             source.rate,

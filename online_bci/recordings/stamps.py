@@ -1,0 +1,126 @@
+"""What time stamps tell about samples: their rate, their breaks, and where an event falls.
+
+Stamps are never trusted one by one. Senders stamp in bursts, late, and sometimes backwards.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from online_bci.errors import BCIError
+from online_bci.recordings.recording import Event, Segment
+
+SHORTEST_BREAK = 0.1  # s; a smaller loss costs less than starting the filters anew
+_BURST = 2.0  # s; longer than any sender's bursts
+_MOST_BREAKS = 20_000
+_USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 2048)
+
+
+def rough_period(stamps: np.ndarray) -> float:
+    """The usual step from one stamp to the next, in their own unit. 0 if they don't advance."""
+    steps = np.diff(stamps)
+    if not len(steps):
+        return 0.0
+    low, usual, high = np.percentile(steps, [5, 50, 95])
+    if usual > 0 and usual / 2.5 < low and high < usual * 2.5:
+        return float(steps[(steps > 0) & (steps < 2.5 * usual)].mean())
+    lag = int(np.clip(len(stamps) // 4, 1, 1000))
+    return max(0.0, float(np.median(stamps[lag:] - stamps[:-lag])) / lag)
+
+
+def find_stretches(stamps: np.ndarray, period: float, known: Iterable[int] = ()) -> list[slice]:
+    """The stretches between breaks: those `known`, and where the stamps jump and stay there."""
+    least = max(SHORTEST_BREAK, 3 * period)
+    jumps = np.diff(stamps) - period
+    lateness = stamps - np.arange(len(stamps)) * period
+    forced, cuts = set(known), [0]
+    for index in sorted({*(np.flatnonzero(np.abs(jumps) > least) + 1).tolist(), *forced}):
+        if not 0 < index < len(stamps):
+            continue
+        # Samples that were only held up soon catch up with those before them. Lost ones never do.
+        reach = round(_BURST / period) + 1
+        before = lateness[max(cuts[-1], index - reach) : index].min()
+        if jumps[index - 1] > 0:
+            reach += round(2 * min(jumps[index - 1], 60) / period)
+            lasting = lateness[index : index + reach].min() - before > least
+        else:
+            lasting = before - lateness[index : index + reach].max() > 0.5
+        if lasting or index in forced:
+            cuts.append(index)
+        if len(cuts) > _MOST_BREAKS:
+            raise BCIError("Its time stamps jump all the time. Export it again, in order of time.")
+    return [slice(start, stop) for start, stop in pairwise([*cuts, len(stamps)])]
+
+
+def measure_rate(stamps: np.ndarray, stretches: Sequence[slice]) -> float:
+    """Samples a second, by a straight line through the stamps of each stretch. 0 if unknown."""
+    spread = covariance = 0.0
+    for stretch in stretches:
+        times = stamps[stretch] - stamps[stretch.start]
+        rows = np.arange(len(times)) - (len(times) - 1) / 2
+        spread, covariance = spread + float(rows @ rows), covariance + float(rows @ times)
+    return spread / covariance if covariance > 1e-12 else 0.0
+
+
+def nominal_rate(measured: float) -> float:
+    """The rate that an amplifier was set to, as no clock runs at exactly that."""
+    nearest = min(_USUAL_RATES, key=lambda rate: abs(rate - measured))
+    if abs(measured / nearest - 1) < 0.005:
+        return float(nearest)
+    rounded = (round(measured, digits) for digits in (-2, 0))
+    return next((r for r in rounded if abs(r / measured - 1) < 3e-4), round(measured, 3))
+
+
+def rate_notices(rate: float, measured: float, samples: int) -> list[str]:
+    """A notice if the stamps contradict the rate that is used."""
+    if not measured or samples < 5 * rate or abs(measured / rate - 1) < 0.02:
+        return []
+    return [
+        f"It is read at {rate:g} Hz, but its time stamps show {measured:.1f} Hz. Either samples "
+        "were lost, or that rate is wrong; --rate overrides it."
+    ]
+
+
+def cut_segments(
+    signal: np.ndarray, stamps: np.ndarray, stretches: Sequence[slice], rate: float
+) -> list[Segment]:
+    """The stretches of (channels, samples) as segments, which never overlap in time."""
+    segments, earliest = [], 0.0
+    for stretch in stretches:
+        start = max(float(stamps[stretch.start] - stamps[0]), earliest)
+        segments.append(Segment(signal[:, stretch], start=start))
+        earliest = start + (stretch.stop - stretch.start) / rate
+    return segments
+
+
+def place_events(
+    events: Sequence[Event],
+    segments: Sequence[Segment],
+    stamps: np.ndarray,
+    stretches: Sequence[slice],
+    rate: float,
+) -> None:
+    """Give events, timed by the clock of `stamps`, to the segments, each on its sample."""
+    events = sorted(events, key=lambda event: event.onset)
+    times = np.array([event.onset for event in events])
+    firsts = np.maximum.accumulate([stamps[stretch.start] for stretch in stretches])
+    edges = [0, *np.searchsorted(times, firsts[1:] - 0.5 / rate), len(events)]
+    for segment, stretch, (low, high) in zip(segments, stretches, pairwise(edges), strict=True):
+        if low < high:
+            rows, clock = _smooth(stamps[stretch], rate)
+            # The clock less the time by count is what drifts, so beyond the ends it is held.
+            onsets = times[low:high] - np.interp(times[low:high], clock, clock - rows / rate)
+            for event, onset in zip(events[low:high], onsets.tolist(), strict=True):
+                segment.events.append(replace(event, onset=round(onset, 6)))
+
+
+def _smooth(stamps: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """Some rows, and the time at each without the jitter."""
+    period = 1 / (measure_rate(stamps, [slice(0, len(stamps))]) or rate)
+    size = int(np.clip(_BURST * rate, 1, len(stamps)))
+    lateness = stamps - np.arange(len(stamps)) * period
+    usual = np.median(lateness[: len(stamps) // size * size].reshape(-1, size), axis=1)
+    rows = np.r_[0, np.arange(len(usual)) * size + (size - 1) / 2, len(stamps) - 1]
+    return rows, np.maximum.accumulate(np.r_[usual[0], usual, usual[-1]] + rows * period)
