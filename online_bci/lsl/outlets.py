@@ -9,6 +9,7 @@ import numpy as np
 from online_bci.errors import BCIError
 from online_bci.lsl.library import pylsl
 
+SOURCE_PREFIX = "online-bci/"
 LINGER = 0.3  # s for the last samples to be read, as liblsl discards what is under way at the end
 
 _TYPES = {"eeg": "EEG", "eog": "EOG", "mag": "MEGMAG", "grad": "MEGGRAD"}
@@ -30,7 +31,7 @@ class Outlet:
     ) -> None:
         if not name.strip():
             raise BCIError("A stream's name can't be empty. Give one with --name.")
-        source_id = f"online-bci/{socket.gethostname()}/{name}"
+        source_id = f"{SOURCE_PREFIX}{socket.gethostname()}/{name}"
         info = pylsl().StreamInfo(name, stream_type, len(channels), rate, value_format, source_id)
         parent = info.desc().append_child("channels")
         for channel in channels:

@@ -1,0 +1,130 @@
+"""online-bci decode"""
+
+import logging
+import os
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from online_bci.cli.options import split_names
+from online_bci.errors import BCIError
+
+logger = logging.getLogger(__name__)
+
+_THREAD_LIMITS = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def command(
+    model_path: Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")],
+    stream: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The stream's name or source id. Default: the one that fits."
+        ),
+    ] = None,
+    name: Annotated[str, typer.Option(help="The outlets are NAME-labels and so on.")] = "bci",
+    no_adapt: Annotated[
+        bool, typer.Option("--no-adapt", help="Don't adapt to the day's signal.")
+    ] = False,
+    hold: Annotated[
+        bool, typer.Option("--hold", help="Keep a command on while its evidence lasts.")
+    ] = False,
+    insist: Annotated[
+        bool, typer.Option("--insist", help="Fire commands even if the model is at chance.")
+    ] = False,
+    channels: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="Names for the stream's channels, in order."),
+    ] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Append every decision to a file, as JSON Lines."),
+    ] = None,
+    send: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="URL",
+            help="Also send to udp://HOST:PORT, osc://HOST:PORT or serial://PORT. Repeatable.",
+        ),
+    ] = None,
+    byte_map: Annotated[
+        str | None,
+        typer.Option(
+            "--map",
+            metavar="COMMAND=BYTE,...",
+            help="Send single bytes over UDP and serial: left=11,right=13.",
+        ),
+    ] = None,
+    dashboard: Annotated[
+        bool, typer.Option("--dashboard", help="Serve a live page and a WebSocket.")
+    ] = False,
+    host: Annotated[
+        str | None,
+        typer.Option(help="The dashboard's address. Any but 127.0.0.1 needs a --token."),
+    ] = None,
+    port: Annotated[int | None, typer.Option(help="The dashboard's port. Default: 8420.")] = None,
+    token: Annotated[
+        str | None,
+        typer.Option(envvar="ONLINE_BCI_TOKEN", help="The secret that the dashboard asks for."),
+    ] = None,
+    allow_origin: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ORIGIN", help="A web page that may read the decisions. Repeatable."),
+    ] = None,
+) -> None:
+    """Decode a live stream into labels and commands, until stopped.
+
+    Example: online-bci decode models/me.bci --stream MyAmp --send udp://127.0.0.1:5555
+    """
+    from online_bci.service.stopping import stop_on_signals
+
+    if byte_map and not any(url.lower().startswith(("udp:", "serial:")) for url in send or ()):
+        raise BCIError("--map needs an output. Add --send udp://HOST:PORT or --send serial://PORT.")
+    if not dashboard and (host or port is not None or allow_origin):
+        raise BCIError("--host, --port and --allow-origin are for the dashboard. Add --dashboard.")
+    # Before NumPy is loaded. On matrices this small, waking more threads costs more than the work.
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+
+    with stop_on_signals() as stop, ExitStack() as stack:
+        from online_bci.model.model import load_model
+        from online_bci.service.daemon import Daemon
+        from online_bci.service.outputs import open_output
+        from online_bci.service.outputs.log_file import open_log
+        from online_bci.service.outputs.mapping import parse_map
+
+        model = load_model(model_path)
+        daemon = Daemon(
+            model,
+            stream=stream,
+            name=name,
+            adapt=not no_adapt,
+            hold=hold,
+            insist=insist,
+            channels=split_names(channels),
+        )
+        mapping = parse_map(byte_map, model.classes) if byte_map else None
+        for url in send or ():
+            daemon.observers.append(stack.enter_context(closing(open_output(url, mapping))))
+        if log:
+            daemon.observers.append(stack.enter_context(closing(open_log(log))))
+        if dashboard:
+            from online_bci.web.dashboard import serve_dashboard
+
+            server = serve_dashboard(
+                model,
+                daemon.suspend,
+                host=host or "127.0.0.1",
+                port=port,
+                token=token,
+                origins=allow_origin or (),
+            )
+            daemon.observers.append(stack.enter_context(server).publish)
+            logger.info(f"The dashboard is at {server.url}")
+        daemon.run(stop)

@@ -1,0 +1,189 @@
+"""Receiving a daemon's decisions."""
+
+import logging
+import math
+import socket
+import threading
+import weakref
+from collections import deque
+from contextlib import closing, suppress
+from typing import Any, Self
+
+from online_bci.decoding.decision import Decision
+from online_bci.lsl.decision_outlets import outlet_names
+from online_bci.lsl.discovery import Advert, Finder
+from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.lsl.library import now
+
+logger = logging.getLogger(__name__)
+
+MAX_AGE = 1.0  # s that a decision may wait for its consumer
+
+_TICK = 0.5  # s between two `no_signal` while there is no daemon
+_GRACE = 1.0  # s that a daemon may be late, which is longer than it waits for its own stream
+
+
+class Listener:
+    """The decisions of one daemon: iterate to wait for each, or `poll` once a frame.
+
+    While the daemon is absent or silent there is a `no_signal` twice a second. A decision that has
+    waited for more than a second is skipped, so that a slow loop never acts on an old command.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._due = now() + _TICK + _GRACE  # when silence becomes `no_signal`
+        self._warned = False
+        self._receiver = _Receiver(name)
+        self._receiver.start()
+        # Also ends the thread when the listener is just dropped, and before Python exits.
+        self._finalizer = weakref.finalize(self, self._receiver.close)
+
+    def poll(self, timeout: float = 0.0) -> list[Decision]:
+        """The decisions since the last call, oldest first. It waits only if given a `timeout`."""
+        first = self._wait(timeout)
+        return [first, *iter(self._take, None)] if first else []
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Decision:
+        if decision := self._wait(math.inf):
+            return decision
+        raise StopIteration
+
+    def _wait(self, timeout: float) -> Decision | None:
+        deadline = now() + timeout
+        while self._finalizer.alive:
+            self._receiver.news.clear()
+            if (decision := self._take()) or now() >= deadline:
+                return decision
+            self._receiver.news.wait(min(0.1, self._due - now(), deadline - now()))
+        return None
+
+    def _take(self) -> Decision | None:
+        while self._receiver.inbox:
+            decision, arrived, patience = self._receiver.inbox.popleft()
+            self._due = arrived + patience
+            if now() - arrived <= MAX_AGE:
+                return decision
+            if not self._warned:
+                logger.warning("Skipped decisions that had waited over a second. Read more often.")
+                self._warned = True
+        if now() < self._due:
+            return None
+        self._due = now() + _TICK
+        return Decision(time=now(), status="no_signal")
+
+    def close(self) -> None:
+        """Disconnect, and end any iteration. Any thread may call it."""
+        self._finalizer()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def listen(name: str = "bci") -> Listener:
+    """Follow the daemon of that name, whenever it starts, and through its restarts."""
+    return Listener(name)
+
+
+class _Receiver(threading.Thread):
+    """Joins the four outlets into decisions as they come, so that their age is known."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name=f"listen {name}", daemon=True)
+        # A decision, when it came, and how long the next may take.
+        self.inbox: deque[tuple[Decision, float, float]] = deque(maxlen=4096)
+        self.news = threading.Event()
+        self._names = outlet_names(name)
+        self._closing = threading.Event()
+        self._warned = False
+
+    def close(self) -> None:
+        self._closing.set()
+        if self is not threading.current_thread():
+            self.join()
+
+    def run(self) -> None:
+        while inlets := self._connect():
+            with suppress(StreamLost):
+                self._follow(inlets)
+            for inlet in inlets:
+                inlet.close()
+            self._post(Decision(time=now(), status="no_signal"), _TICK)
+
+    def _post(self, decision: Decision, patience: float) -> None:
+        self.inbox.append((decision, now(), patience))
+        self.news.set()
+
+    def _connect(self) -> list[Inlet] | None:
+        with closing(Finder()) as finder:
+            while not self._closing.wait(0.05):
+                adverts = finder.streams()
+                offers = [[each for each in adverts if each.name == name] for name in self._names]
+                if all(offers):
+                    with suppress(StreamLost):
+                        return [self._subscribe(offer) for offer in offers]
+                    self._closing.wait(0.5)
+        return None
+
+    def _subscribe(self, offer: list[Advert]) -> Inlet:
+        """An inlet on the only one that answers. An ended daemon stays listed for a while."""
+        inlets = []
+        for advert in offer:
+            with suppress(StreamLost):
+                inlets.append(Inlet(advert, cancel=self._closing))
+        if len(inlets) > 1 and not self._warned:
+            logger.warning(
+                f"Several daemons offer {offer[0].name}, so none is followed. "
+                "Give each its own --name."
+            )
+            self._warned = True
+        if len(inlets) != 1:
+            raise StreamLost
+        return inlets[0]
+
+    def _follow(self, inlets: list[Inlet]) -> None:
+        """Pass decisions on until the daemon, or this process, has stood still.
+
+        What comes after that would be old, and a new subscription is the sure way to shed it.
+        """
+        *others, statuses = inlets  # subscribed last, so the others have every stamp that it has
+        classes = others[-1].source.names or []
+        patience = 1 / (others[-1].advert.rate or 1 / _TICK) + _GRACE
+        deadline = now() + patience
+        while not self._closing.is_set() and now() < deadline:
+            rows, stamps = statuses.pull(1, 0.1)
+            if not rows:
+                continue
+            status, stamp = rows[0][0], float(stamps[0])
+            label, command, shares = (self._sample_at(each, stamp, deadline) for each in others)
+            if now() > deadline:
+                return
+            probabilities = dict(zip(classes, map(float, shares), strict=False))
+            decision = Decision(
+                time=_local_time(statuses, stamp),
+                status=status,
+                label=label[0],
+                probabilities=probabilities if status == "ok" else None,
+                command=command[0],
+            )
+            self._post(decision, patience)
+            deadline = now() + patience
+
+    def _sample_at(self, inlet: Inlet, stamp: float, deadline: float) -> Any:
+        while now() < deadline:
+            rows, stamps = inlet.pull(1, 0.1)
+            if len(stamps) and stamps[0] == stamp:
+                return rows[0]
+        raise StreamLost
+
+
+def _local_time(inlet: Inlet, stamp: float) -> float:
+    offset = inlet.clock_offset()
+    if offset is None:
+        return stamp if inlet.advert.host == socket.gethostname() else now()
+    return stamp if abs(offset) < 0.001 else stamp + offset  # less is the estimate's own noise

@@ -1,0 +1,90 @@
+"""Looking over the streams on the network for what would trip a recording or the daemon."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from online_bci.dsp.source_units import parse_unit
+from online_bci.dsp.sources import Source, sort_channels
+from online_bci.lsl.decision_outlets import PROBABILITIES
+from online_bci.lsl.discovery import Advert, find_streams
+from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.lsl.library import now
+from online_bci.lsl.outlets import SOURCE_PREFIX
+from online_bci.lsl.pace import FAST, SLOW, Pace
+from online_bci.lsl.stamps import FOREIGN_SECONDS
+from online_bci.text import listing
+
+_WATCH_SECONDS = 2.5
+
+
+@dataclass
+class Finding:
+    """A stream, its channels' names if it has any, and a sentence for each odd thing about it."""
+
+    advert: Advert
+    labels: list[str] | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def survey() -> list[Finding]:
+    """Every stream that answers. Signals are watched for a moment."""
+    adverts = find_streams()
+    with ThreadPoolExecutor(64) as pool:
+        findings = list(pool.map(_examine, adverts))
+    for finding in findings:
+        if sum(advert.name == finding.advert.name for advert in adverts) > 1:
+            finding.notes.append("Another stream has the same name.")
+    return findings
+
+
+def _examine(advert: Advert) -> Finding:
+    finding = Finding(advert)
+    is_signal = advert.is_signal and advert.type != PROBABILITIES
+    # Not our own streams: a replay would take this for its consumer, and start.
+    watch = is_signal and not advert.source_id.startswith(SOURCE_PREFIX)
+    try:
+        with closing(Inlet(advert, subscribe=watch)) as inlet:
+            finding.labels = inlet.source.names
+            if is_signal:
+                finding.notes += _about_channels(inlet.source)
+            if watch:
+                finding.notes += _about_timing(inlet)
+    except StreamLost:
+        finding.notes.append("It does not answer. Its program may hang, or a firewall is between.")
+    if not advert.rate and advert.type.lower() in ("eeg", "meg"):
+        finding.notes.append("It declares no sampling rate, so it can't be decoded.")
+    return finding
+
+
+def _about_channels(source: Source) -> list[str]:
+    channels = sort_channels(source)
+    notes = list(channels.notices)
+    if not channels.indices:
+        return [*notes, "It has no brain channels."]
+    if not channels.named:
+        notes.append("Its channels have no names. Give them with --channels.")
+    if not any(map(parse_unit, source.units or ())):
+        notes.append("It declares no unit, so that is inferred from the signal.")
+    if channels.left_out:
+        notes.append(f"Not brain channels: {listing(channels.left_out)}.")
+    return notes
+
+
+def _about_timing(inlet: Inlet) -> list[str]:
+    declared, began = inlet.advert.rate, now()
+    pace, lag = Pace(declared, began), None
+    while now() - began < _WATCH_SECONDS:
+        _, stamps = inlet.pull(inlet.waiting + 4096, 0.05)
+        if len(stamps):
+            pace.deliver(len(stamps), now())
+            lag = now() - stamps[-1]
+    if lag is None:
+        return ["It sends no samples."]
+    notes = []
+    low, high = pace.measured_rates() or (declared, declared)
+    if high < SLOW * declared or low > FAST * declared:
+        notes.append(f"It declares {declared:g} Hz but delivers {(low + high) / 2:.0f} Hz.")
+    if abs(off := lag - (inlet.clock_offset() or 0.0)) > FOREIGN_SECONDS:
+        notes.append(f"Its stamps are {abs(off):.0f} s off LSL's clock. They will be aligned.")
+    return notes

@@ -1,0 +1,60 @@
+"""An amplifier in plain pylsl, with the habits of real ones: plain_sender.py FILE.npy JSON"""
+
+import json
+import sys
+import time
+
+import numpy as np
+import pylsl
+
+
+def send(
+    signal,
+    name,
+    rate,
+    labels=None,
+    unit=None,
+    kind="EEG",
+    source_id="amp",
+    chunk=8,
+    speed=1.0,
+    stamps="push",
+    pause=None,
+    linger=0.1,
+):
+    """Send `signal` (channels, samples) once there is a consumer. Prints "done" and the time.
+
+    `stamps` is "push" (by liblsl), "each" (sample by sample), "count", "unix" or "back".
+    `pause` is (sample, seconds, what happens to the samples of that time): "lost" or "queued".
+    """
+    info = pylsl.StreamInfo(name, kind, len(signal), rate, "float32", source_id)
+    if labels:
+        info.set_channel_labels(labels)
+    if unit:
+        info.set_channel_units(unit)
+    outlet = pylsl.StreamOutlet(info)
+    while not outlet.wait_for_consumers(0.1):
+        pass
+    began = pylsl.local_clock()
+    print("began", began, flush=True)
+    for number, first in enumerate(range(0, signal.shape[1], chunk)):
+        samples = signal[:, first : first + chunk].T
+        if pause and first >= pause[0]:
+            time.sleep(pause[1])
+            began += pause[1] if pause[2] == "lost" else 0
+            pause = None
+        position = (first + len(samples)) / rate
+        time.sleep(max(0, began + position / speed - pylsl.local_clock()))
+        if stamps == "each":
+            for sample in samples:
+                outlet.push_sample(sample)
+        else:
+            back = pylsl.local_clock() - 2 * (number % 5 == 4)
+            stamp = {"push": 0.0, "count": began + position, "unix": time.time(), "back": back}
+            outlet.push_chunk(samples, stamp[stamps])
+    print("done", pylsl.local_clock(), flush=True)
+    time.sleep(linger)
+
+
+if __name__ == "__main__":
+    send(np.load(sys.argv[1]), **json.loads(sys.argv[2]))
