@@ -19,6 +19,8 @@ MOTION = "motion sensor"
 STATUS = "device status"
 AUXILIARY = "auxiliary input"
 UNUSED = "unused"
+NOTES = "text"
+BAD = "marked as bad"
 
 # Searched in order, in the lower-case words of a name or a type.
 _WORDS = {
@@ -75,7 +77,7 @@ def role_by_name(name: str) -> str | None:
 def role_by_type(declared: str, name: str) -> str | None:
     """The role that a declared type tells. Senders type anything as EEG, so that tells nothing."""
     spelled = words(declared)
-    if spelled in _WORDS or spelled in ("mag", "grad"):
+    if spelled in _WORDS or spelled in ("mag", "grad", NOTES, BAD):
         return spelled
     if "planar" in spelled:
         return "grad"

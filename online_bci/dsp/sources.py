@@ -251,7 +251,8 @@ def _roles(
         if by_type == "mag" and by_unit == "grad":
             by_type = by_unit
         by_prefix = roles.role_by_type("meg", name) if roles.words(name)[:4] == "meg " else None
-        found.append(roles.role_by_name(name) or by_type or by_prefix or by_unit or "eeg")
+        by_name = None if by_type in (roles.BAD, roles.LABEL) else roles.role_by_name(name)
+        found.append(by_name or by_type or by_prefix or by_unit or "eeg")
 
     # BioSemi's EXG1-8 are spare leads beside a cap. OpenBCI calls all of its channels EXG.
     spare = [row for row, name in enumerate(names) if re.match(r"exg? \d", roles.words(name))]

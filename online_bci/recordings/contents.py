@@ -20,7 +20,11 @@ class Hints:
 
 @dataclass
 class Contents:
-    """Every channel of a file, in the file's own units. `positions` goes by row."""
+    """Every channel of a file, in the file's own units. `positions` goes by row.
+
+    For labels that come from another file, `classes` has the names of the labels 1, 2, ... and
+    `zero` the seconds from an epoch's first sample to its cue.
+    """
 
     source: Source
     rate: float
@@ -28,6 +32,8 @@ class Contents:
     epoched: bool = False
     positions: dict[int, tuple[float, float, float]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    classes: dict[str, str] = field(default_factory=dict)
+    zero: float = 0.0
 
 
 def check_size(channels: int, samples: int, rate: float | None = None) -> None:

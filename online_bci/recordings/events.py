@@ -9,6 +9,9 @@ import numpy as np
 from online_bci.recordings.recording import Event, Segment
 
 LONGEST_PULSE = 0.5  # s; a value that is held for longer is a label with a length
+_EMPTY = -np.inf  # stands for NaN, which is not equal to itself
+# How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
+_JOIN = re.compile(r"((bad|edge) )?boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
 
 
 def event_name(value: object) -> str:
@@ -27,40 +30,59 @@ def runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return starts, np.diff(np.r_[starts, len(values)])
 
 
-def trigger_events(values: np.ndarray, rate: float, *, labels: bool = False) -> list[Event]:
+def trigger_events(
+    values: np.ndarray, rate: float, *, labels: bool = False, cuts: Sequence[int] = ()
+) -> list[Event]:
     """The events of a trigger channel (samples,): each step to a value other than the idle one.
 
-    Where `labels` is set and every sample is labelled, 0 is a label like any other.
+    Where `labels` is set and every sample is labelled, 0 is a label like any other. A value that
+    is held across one of the samples in `cuts` is a new event from there.
     """
-    empty = ~np.isfinite(values)
-    values = np.where(empty, -np.inf, values)
+    values = np.where(np.isfinite(values), values, _EMPTY)
     starts, lengths = runs(values)
     levels = values[starts]
-    if len(np.unique(levels)) > 1000 or len(starts) < 2:  # an analogue input, or an unused one
+    if len(starts) < 2 and not labels or len(np.unique(levels)) > 1000:  # unused, or analogue
         return []
-    held = lengths > LONGEST_PULSE * rate
-    usual = levels[np.argmax(lengths)]
-    if empty.any() and not (usual == 0 and not held[levels != 0].any()):
-        idle = -np.inf
-    elif not held[levels != usual].any():
-        idle = usual
-    else:
-        idle = -np.inf if labels else -1 if -1 in levels and 0 not in levels else 0
+    idle = _idle(levels, lengths, lengths > LONGEST_PULSE * rate, labels)
+    held = np.median(lengths[levels != idle]) > LONGEST_PULSE * rate if any(levels != idle) else 0
+    if held:
+        starts = np.union1d(starts, cuts).astype(int)
+        lengths = np.diff(np.r_[starts, len(values)])
     return [
-        Event(event_name(level), start / rate, length / rate if long else 0.0)
-        for level, start, length, long in zip(
-            levels, starts.tolist(), lengths.tolist(), held, strict=True
+        Event(event_name(level), start / rate, length / rate if held else 0.0)
+        for level, start, length in zip(
+            values[starts], starts.tolist(), lengths.tolist(), strict=True
         )
-        if level not in (idle, -np.inf)
+        if level not in (idle, _EMPTY)
     ]
 
 
-def share_out(events: Iterable[Event], segments: Sequence[Segment]) -> None:
-    """Give events, timed from the recording's start, to the segments that they fall in.
+def _idle(levels: np.ndarray, lengths: np.ndarray, held: np.ndarray, labels: bool) -> float:
+    """The value that a channel has while nothing happens."""
+    usual = levels[np.argmax(lengths)]
+    if not held[(levels != usual) & (levels != _EMPTY)].any() and (usual == 0 or len(levels) > 2):
+        return usual
+    if labels or _EMPTY in levels:
+        return _EMPTY
+    return -1 if -1 in levels and 0 not in levels else 0
 
-    One that falls in a break goes to the segment before it, past that segment's last sample.
-    """
-    starts = np.array([segment.start for segment in segments])
+
+def cut_at_joins(signal: np.ndarray, events: Iterable[Event], rate: float) -> list[Segment]:
+    """Cut (channels, samples) where events say that two stretches were joined."""
+    gaps, others = [], []
     for event in sorted(events, key=lambda event: event.onset):
-        segment = segments[max(0, int(np.searchsorted(starts, event.onset + 1e-9)) - 1)]
+        if _JOIN.fullmatch(event.name):
+            skipped = event.duration if event.name.upper() == "BAD_ACQ_SKIP" else 0
+            gaps.append((round(event.onset * rate), round((event.onset + skipped) * rate)))
+        elif event.name:
+            others.append(event)
+    segments, first = [], 0
+    for stop, resume in [*gaps, (signal.shape[1], 0)]:
+        if min(stop, signal.shape[1]) > first:
+            segments.append(Segment(signal[:, first:stop], start=first / rate))
+        first = max(first, resume)
+    starts = np.array([segment.start for segment in segments])
+    for event in others if segments else ():
+        segment = segments[max(0, int(np.searchsorted(starts, event.onset + 1e-6)) - 1)]
         segment.events.append(replace(event, onset=event.onset - segment.start))
+    return segments

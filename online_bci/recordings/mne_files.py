@@ -1,6 +1,5 @@
 """The formats that MNE reads, and MNE's own Raw and Epochs."""
 
-import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -8,19 +7,17 @@ from typing import Any
 import mne
 import numpy as np
 
-from online_bci.dsp.source_roles import LABEL, TRIGGER, role_by_name
+from online_bci.dsp.source_roles import BAD, LABEL, TRIGGER, role_by_name
 from online_bci.dsp.source_units import SI_UNITS
 from online_bci.dsp.sources import Source
 from online_bci.errors import BCIError
 from online_bci.recordings.contents import Contents, Hints, check_size
-from online_bci.recordings.events import event_name, share_out
+from online_bci.recordings.events import cut_at_joins, event_name
 from online_bci.recordings.recording import Event, Segment
 
-# How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
-_JOIN = re.compile(r"(bad|edge) boundary|boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
 _WARNINGS = {
     "names are not unique": "Some channel names are repeated, so they were numbered.",
-    "does not match the file size": "The file is cut short or was not closed. What is whole is read.",
+    "does not match the file size": "The file is cut short. What is whole is read.",
     "Invalid tag with only": "The file is cut short. What is whole is read.",
     "outside data range": "Some events lie outside the signal and are left out.",
 }
@@ -80,12 +77,11 @@ def convert(recording: Any, hints: Hints) -> Contents:
         if types[row] == "stim" or role_by_name(name) in (TRIGGER, LABEL):
             for segment in segments:
                 segment.signal[row] = _codes(segment.signal[row], name)
-    bad = set(recording.info["bads"])
-    notices = [f"The file marks {', '.join(sorted(bad))} as bad; --exclude leaves channels out."]
-    source = Source(len(names), names, types, [SI_UNITS.get(kind, "") for kind in types])
-    return Contents(
-        source, rate, segments, epoched, _positions(recording.info), notices[: len(bad)]
-    )
+    units = [SI_UNITS.get(kind, "") for kind in types]
+    bad = recording.info["bads"]
+    types = [BAD if name in bad else kind for name, kind in zip(names, types, strict=True)]
+    source = Source(len(names), names, types, units)
+    return Contents(source, rate, segments, epoched, _positions(recording.info))
 
 
 def _codes(values: np.ndarray, name: str) -> np.ndarray:
@@ -109,26 +105,10 @@ def _epochs(epochs: Any, rate: float) -> list[Segment]:
 
 
 def _stretches(raw: Any, rate: float) -> list[Segment]:
-    signal, notes = raw.get_data(), raw.annotations
-    stretch = raw.info["sfreq"] / rate
-    events, gaps = [], []
-    for name, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True):
-        event = Event(
-            event_name(name), float((onset - raw.first_time) * stretch), float(duration * stretch)
-        )
-        if _JOIN.fullmatch(event.name):
-            skipped = event.duration if event.name.upper() == "BAD_ACQ_SKIP" else 0
-            gaps.append((round(event.onset * rate), round((event.onset + skipped) * rate)))
-        elif event.name:
-            events.append(event)
-    segments, first = [], 0
-    for stop, resume in [*sorted(gaps), (signal.shape[1], 0)]:
-        if stop > first:
-            segments.append(Segment(signal[:, first:stop], start=first / rate))
-        first = max(first, resume)
-    if segments:
-        share_out(events, segments)
-    return segments
+    notes, stretch = raw.annotations, raw.info["sfreq"] / rate
+    onsets, durations = (notes.onset - raw.first_time) * stretch, notes.duration * stretch
+    events = map(Event, map(event_name, notes.description), onsets.tolist(), durations.tolist())
+    return cut_at_joins(raw.get_data(), events, rate)
 
 
 def _positions(info: Any) -> dict[int, tuple[float, float, float]]:

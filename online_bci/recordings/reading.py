@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,15 @@ from online_bci.errors import BCIError
 from online_bci.recordings.contents import Contents, Hints, check_size
 from online_bci.recordings.events import trigger_events
 from online_bci.recordings.recording import Recording, Segment
+from online_bci.recordings.sidecars import add_sidecars
 from online_bci.text import listing
 
 # Each is a module of this package with `read(path, hints) -> Contents`, and the endings it takes.
 READERS = {
     "xdf": ".xdf .xdfz .xdf.gz",
     "mne_files": ".edf .bdf .gdf .fif .fif.gz .vhdr .vmrk .eeg .set .fdt .cnt .mff .ds .con .sqd",
+    "tables": ".csv .tsv .txt .dat .asc .tab",
+    "arrays": ".npz .npy .mat",
 }
 
 
@@ -69,7 +73,12 @@ def _read_file(path: Path, hints: Hints) -> Contents:
         raise BCIError("The file is empty. Record or copy it again.")
     for module, endings in READERS.items():
         if path.name.lower().endswith(tuple(endings.split())):
-            return import_module(f"online_bci.recordings.{module}").read(path, hints)
+            # Labels are a file or a folder if there is one of that name, and otherwise in `path`.
+            outside = Path(hints.labels) if hints.labels and Path(hints.labels).exists() else None
+            reader = import_module(f"online_bci.recordings.{module}")
+            contents = reader.read(path, replace(hints, labels=None) if outside else hints)
+            add_sidecars(contents, path, outside)
+            return contents
     what = "is a folder; name the files in it" if path.is_dir() else "has no known ending"
     raise BCIError(f"It {what}. These are read: {' '.join(READERS.values())}.")
 
@@ -138,7 +147,7 @@ def _add_triggers(segment: Segment, found: Sorted, rate: float) -> None:
     """Add the events of trigger channels, but for those that the file has given already."""
     seen = {(event.name, round(event.onset * rate)) for event in segment.events}
     for row in found.triggers:
-        labels = found.left_out[found.rows[row]] == LABEL
+        labels = found.left_out[found.rows[row]] == LABEL and segment.signal[row].any()
         for event in trigger_events(segment.signal[row], rate, labels=labels):
             sample = round(event.onset * rate)
             if seen.isdisjoint((event.name, sample + shift) for shift in (-1, 0, 1)):

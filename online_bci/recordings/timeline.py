@@ -1,6 +1,6 @@
 """When each trial of a continuous recording starts and ends, and when the user is idle."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -49,13 +49,44 @@ def timeline(recording: Recording) -> list[Event]:
     return sorted(events, key=lambda event: event.onset)
 
 
+def drop_strays(events: list[Event], labels: Mapping[str, str]) -> list[Event]:
+    """Without the markers that a finished trial's timer went on sending into the next trial.
+
+    Between a start and an end marker, a cue that is repeated gives the class, and others are stray.
+    """
+
+    def label(event: Event) -> str | None:
+        found = labels.get(event.name) or usual_class(event.name)
+        return None if found == REST else found
+
+    brackets = [[i for i in inside if label(events[i])] for inside in _brackets(events, labels)]
+    kinds = [Counter(label(events[index]) for index in inside) for inside in brackets if inside]
+    if sum(len(kind) == 1 and kind.total() > 1 for kind in kinds) <= len(kinds) / 2:
+        return events
+    strays = {i for b in brackets for i in b if label(events[i]) != label(events[b[0]])}
+    return [event for index, event in enumerate(events) if index not in strays]
+
+
+def _brackets(events: list[Event], labels: Mapping[str, str]) -> list[range]:
+    """The indices between each start marker and the end marker that follows it."""
+    brackets, opened = [], None
+    for index, event in enumerate(events):
+        part = None if event.name in labels else meaning(event.name)
+        if part == "start":
+            opened = index
+        elif part == "end" and opened is not None:
+            brackets.append(range(opened + 1, index))
+            opened = None
+    return brackets
+
+
 def find_cues(events: list[Event], labels: Mapping[str, str], window: float) -> list[Cue]:
     """The trials that the events named in `labels` start."""
     cues = _join_repeats(events, labels, window)
     onsets = [event.onset for event in events]
     for cue, following in zip(cues, [*cues[1:], None], strict=False):
         limit = following.onset if following else np.inf
-        between = events[bisect_right(onsets, cue.last) : bisect_right(onsets, limit)]
+        between = events[bisect_left(onsets, cue.last) : bisect_right(onsets, limit)]
         if cue.end == cue.last:
             _infer_end(cue, [e for e in between if e.name not in labels], following, window)
     for bad in (event for event in events if meaning(event.name) == "bad"):
@@ -68,30 +99,33 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
     marked = [event for event in events if event.name in labels]
     changes = [b.onset - a.onset for a, b in pairwise(marked) if labels[a.name] != labels[b.name]]
     soon = max(_QUICKEST_TRIAL, 0.6 * min(changes)) if len(changes) > 3 else _QUICKEST_TRIAL
-    parts = Counter(meaning(event.name) for event in events if event.name not in labels)
-    # Start and end markers enclose trials only if there are about as many as changes of class.
-    enclosed = min(parts["start"], parts["end"]) > max(1, 0.8 * len(changes))
+    # Start and end markers enclose trials, not blocks, if the class doesn't change between them.
+    enclosed = {
+        index
+        for inside in _brackets(events, labels)
+        if len({labels.get(events[index].name) for index in inside} - {None}) == 1
+        for index in inside
+    }
     cues: list[Cue] = []
     current: Cue | None = None  # the trial that a cancel would void
     running = False
-    for event in events:
+    for index, event in enumerate(events):
         label, part = labels.get(event.name), meaning(event.name)
         if label is not None:
             # Graz files give a cue the length of the arrow on the screen, not of the imagery.
             timed = event.duration >= window - 1e-6 and event_key(event.name) not in GRAZ_CLASSES
             end = event.onset + (event.duration if timed else 0)
-            again = current and current.label == label and running
-            if current and again and (enclosed or event.onset - current.last <= soon):
-                if event.onset - current.last > 0.1:  # otherwise one cue, sent by two routes
-                    current.last = event.onset
-                current.end = max(end, current.end) if timed else max(current.end, current.last)
+            gap = event.onset - current.last if current and current.label == label else np.inf
+            if current and running and gap <= (_LONGEST_GAP if index in enclosed else soon):
+                current.last = event.onset if gap > 0.1 else current.last  # else one cue, twice
+                current.end = max(current.end, end if timed else current.last)
             else:
                 current = Cue(label, event.onset, event.onset, end)
                 cues.append(current)
             running = True
         elif current and part == "cancel":
-            current.void = True
-        if label is None and part and part != "bad" and current and event.onset > current.last:
+            current.void, running = True, False
+        elif current and part not in (None, "bad") and event.onset > current.onset + 0.1:
             running = False
             current = None if part == "start" else current
     return cues
@@ -101,7 +135,7 @@ def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: floa
     # A marker that comes sooner than this only takes the cue off the screen.
     earliest = max(cue.onset + REACTION + window, cue.last)
     ends = [event for event in later if meaning(event.name) == "end"]
-    ends = [event for event in ends if event.onset >= earliest or event.name == "end"]
+    ends = [e for e in ends if e.onset >= earliest or e.name == "end" and e.onset > cue.onset + 0.1]
     others = [event for event in later if event.onset >= earliest - REACTION]
     bounds = [event.onset for event in others if meaning(event.name) or usual_class(event.name)]
     limit = min([*bounds, following.onset if following else np.inf])
@@ -110,7 +144,7 @@ def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: floa
     if following and following.label == REST and following.onset <= limit:
         closing.append(following.onset)
     if closing and min(closing) - cue.last <= _LONGEST_GAP:
-        cue.end, cue.inferred = min(closing), "markers"
+        cue.end, cue.inferred = min(closing), "end markers"
     else:
         length = min(USUAL_LENGTH, cue.last - cue.onset or np.inf, _QUICKEST_TRIAL)
         cue.end = min(limit, cue.last + (length if cue.last > cue.onset else USUAL_LENGTH))
@@ -130,7 +164,7 @@ def idle_times(
         )
         for cue, following in pairwise(cues)
     ]
-    # A marker that comes in nearly every gap is routine. Any other may cue a class that is not used.
+    # A marker that comes in nearly every gap is routine. Others may cue a class that is not used.
     seen = Counter(name for *_, between in gaps for name in {event.name for event in between})
 
     def busy(event: Event) -> bool:

@@ -11,7 +11,15 @@ from online_bci.errors import BCIError
 from online_bci.limits import MAX_CLASSES
 from online_bci.recordings import vocabulary
 from online_bci.recordings.recording import Recording
-from online_bci.recordings.timeline import REACTION, Cue, extents, find_cues, idle_times, timeline
+from online_bci.recordings.timeline import (
+    REACTION,
+    Cue,
+    drop_strays,
+    extents,
+    find_cues,
+    idle_times,
+    timeline,
+)
 from online_bci.recordings.vocabulary import OWN_CUE, REST, describe, find_events
 from online_bci.text import listing
 
@@ -224,7 +232,8 @@ def _add_run(
     interval: Interval | None,
     window: float,
 ) -> None:
-    events, spans = timeline(recording), np.array(extents(recording))
+    every, spans = timeline(recording), np.array(extents(recording))
+    events = drop_strays(every, mapping)
     cues = find_cues(events, mapping, window)
     lost: Counter[str] = Counter()
     for cue, limit in zip(cues, [*(cue.onset for cue in cues[1:]), np.inf], strict=False):
@@ -245,6 +254,8 @@ def _add_run(
         for number in np.flatnonzero(np.diff(parts) > 0.1).tolist():
             found.idle.append(Span(index, number, *parts[number].tolist()))
     notices = [f"Trials left out, {reason}: {count}." for reason, count in lost.items()]
+    if strays := len(every) - len(events):
+        notices.append(f"Markers ignored, as they fall inside another class's trial: {strays}.")
     own = any(name.startswith(OWN_CUE) for name in mapping)
     notices += _choices(cues, told=bool(interval) or own)
     found.notices += [f"{recording.name}: {notice}" for notice in notices]
@@ -268,9 +279,9 @@ def _choices(cues: list[Cue], told: bool) -> list[str]:
     inferred = [cue for cue in cues if cue.inferred]
     if inferred and not told:
         length = np.median([cue.end - cue.onset for cue in inferred])
-        marked = sum(cue.inferred == "markers" for cue in inferred) > len(inferred) / 2
+        basis = Counter(cue.inferred for cue in inferred).most_common(1)[0][0]
         notices.append(
-            f"The cues have no length. Going by {'the end markers' if marked else 'their spacing'}, "
+            f"The cues have no length. Going by the {basis}, "
             f"trials end about {length:.1f} s after the cue. --interval overrides that."
         )
     return notices

@@ -41,7 +41,7 @@ UNKNOWN_CUE = "783"
 _ESSENTIALS = re.compile(r"(?:mi|switch),\d+,(\d+),[\d.]+")
 _BODY_PART = re.compile(r"(left|right|both)([_-]?(hand|fist|arm|foot|leg)s?)?|feet|foot|tongue")
 _MEANINGS = {
-    "start": r"cross|fix(ation)?(cross)?|(trial)?(start(s|ed)?|begin)(oftrial|trial)?|768|786|32773",
+    "start": r"cross|fix(ation)?(cross)?|(trial)?(start(s|ed)?|begin)((of)?trial)?|768|786|32773",
     "end": r"(trial|cue|task|imagery)?(end(s|ed)?|stop(ped)?|off(set)?)(oftrial|trial)?|800|32774",
     "rest": r"rest(ing)?|relax|idle|baseline|iti|blank",
     "pause": r"pause|break|1010|32766|32770|trainingcomplete",

@@ -87,6 +87,10 @@ def _title(stream: Stream) -> str:
     return f'#{stream.id} "{source.stream_name}" ({source.stream_type}, {stream.count} samples)'
 
 
+def _titles(streams: list[Stream]) -> str:
+    return ", ".join(map(_title, streams[:20]))
+
+
 def _called(streams: list[Stream], wanted: str) -> list[Stream]:
     """The streams with that number or name, or else with that type."""
     wanted = wanted.strip().casefold()
@@ -121,7 +125,7 @@ def _merit(stream: Stream) -> tuple[bool, bool, bool, int]:
 def _choose_signal(file: XdfFile, wanted: str | None, notices: list[str]) -> list[Stream]:
     """The signal's stream: several, if it was lost and found again."""
     streams = list(file.streams.values())
-    found = f"Its streams are: {listing(map(_title, streams)) or 'none'}."
+    found = f"Its streams are: {_titles(streams) or 'none'}."
     if wanted and not _called(streams, wanted):
         raise BCIError(f"It has no stream {wanted} for --signal. {found}")
     offered = _called(streams, wanted) if wanted else streams
@@ -141,7 +145,7 @@ def _choose_signal(file: XdfFile, wanted: str | None, notices: list[str]) -> lis
 
 def _rivals(chosen: Stream, others: list[Stream]) -> str:
     return (
-        f"The signal is taken from {_title(chosen)}, not from {listing(map(_title, others))}. "
+        f"The signal is taken from {_title(chosen)}, not from {_titles(others)}. "
         "--signal chooses another, by name or number."
     )
 
@@ -182,14 +186,14 @@ def _choose_markers(
         if missing := [name for name in names if not _called(streams, name)]:
             raise BCIError(
                 f"It has no stream or file {listing(missing)} for --labels. "
-                f"Its streams are: {listing(map(_title, streams))}."
+                f"Its streams are: {_titles(streams)}."
             )
         return [s for name in names for s in _called(streams, name) if s not in signal]
     markers = [s for s in streams if s.count and s not in signal and _is_markers(s.header)]
     answers = [stream for stream in markers if _is_answer(stream, streams)]
     if answers:
         notices.append(
-            f"{listing(map(_title, answers))}: left out, as a decoder's answers are not cues. "
+            f"{_titles(answers)}: left out, as a decoder's answers are not cues. "
             "--labels chooses the marker streams."
         )
     return [stream for stream in markers if stream not in answers]

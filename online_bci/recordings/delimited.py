@@ -1,0 +1,256 @@
+"""Finding the table in a text file: its separator, its header, and what its cells hold."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from online_bci.errors import BCIError
+from online_bci.limits import MAX_CHANNELS
+from online_bci.text import read_text
+
+MAX_TEXT_BYTES = 2 * 2**30
+MISSING = ("", "nan", "NaN", "NAN", "NA", "n/a", "N/A", "#N/A", "null", "NULL")
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_NUMBER = re.compile(
+    r"[-+\u2212]?(\d+([.,'\u00a0\u202f ]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.I
+)
+_BLANK = re.compile(r"[\s,;|\"]*")
+_SAMPLE = 300  # lines that the layout is judged by
+
+
+@dataclass
+class Table:
+    """`cells` has numbered columns, and the line numbers as its index.
+
+    `header` has a name for each column or is None. `preamble` is the text above it.
+    """
+
+    cells: pd.DataFrame
+    header: list[str] | None
+    preamble: str
+    decimal: str
+    notices: list[str]
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of a column's cells, the empty ones aside, are numbers."""
+        cells = self.cells[column]
+        if cells.dtype.kind in "iuf":
+            return True
+        return _share_of_numbers([str(cell).strip() for cell in cells.dropna()[:_SAMPLE]]) > 0.5
+
+    def numbers(self, column: int) -> np.ndarray:
+        """A column as numbers, with NaN for empty cells. Any other text is an error."""
+        cells = self.cells[column]
+        if cells.dtype.kind in "iuf":
+            return cells.to_numpy(float)
+        texts = self.texts(column)
+        plain = texts.str.replace("\u2212", "-")
+        grouping = r"[,'\u00a0\u202f ]" if self.decimal == "." else r"[.'\u00a0\u202f ]"
+        grouped = plain.str.fullmatch(
+            rf"[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{self.decimal}]\d*)?"
+        )
+        plain = plain.mask(grouped, plain.str.replace(grouping, "", regex=True))
+        values = pd.to_numeric(plain.str.replace(self.decimal, "."), errors="coerce")
+        if (wrong := values.isna() & (texts != "")).any():
+            line = wrong.idxmax()
+            name = self.header[column] if self.header else column + 1
+            raise BCIError(
+                f"Line {line} has {texts[line][:40]!r} in column {name}, where a number belongs. "
+                "Correct the cell, or empty it."
+            )
+        return values.to_numpy(float)
+
+    def texts(self, column: int) -> pd.Series:
+        """A column as trimmed text, with "" for empty cells."""
+        texts = self.cells[column].astype(object).fillna("").astype(str).str.strip()
+        return texts.mask(texts.isin(MISSING), "")
+
+
+def read_table(path: Path) -> Table:
+    """Read the table that a text file holds."""
+    text = read_text(path, MAX_TEXT_BYTES)
+    whole, lines = text.endswith("\n"), text.split("\n")
+    del text
+    numbers = [n for n, line in enumerate(lines) if not _BLANK.fullmatch(line)]
+    body = [n for n in numbers if not _is_comment(lines[n])]
+    if not body:
+        raise BCIError("It holds no signal: there are no rows. Record or export it again.")
+    separator = _find_separator([lines[n] for n in body[:_SAMPLE]])
+    rows = [_split(lines[n], separator) for n in body[:_SAMPLE]]
+    first = _first_data_row(rows)
+    usual = Counter(map(len, rows[first:])).most_common(1)[0][0]
+    if usual > 2 * MAX_CHANNELS:
+        raise BCIError(
+            f"It has {usual:,} columns; the limit is {MAX_CHANNELS:,} channels. "
+            "Save it with a column for each channel and a row for each sample."
+        )
+    above = [n for n in numbers if n < body[first]]
+    header, used = _find_header([lines[n] for n in above], separator, usual)
+    repeated = {lines[n] for n in above}  # files that were joined with their headers
+    body = [n for n in body[first:] if lines[n] not in repeated]
+    notices: list[str] = []
+    width = _check_widths(lines, body, separator, len(header or ()), whole, notices)
+    if header and len(header) == width - 1 and all(row[-1] for row in rows[first:]):
+        header.insert(0, "index")  # R writes no name above its row names
+    decimal = _find_decimal(rows[first:])
+    content = io.BytesIO("\n".join([lines[n] for n in body]).encode())
+    preamble = "\n".join(lines[n] for n in above[: len(above) - used])
+    del lines
+    try:
+        cells = pd.read_csv(
+            content,
+            sep=r"\s+" if separator == " " else separator,
+            names=range(max(width, len(header or ()))),
+            index_col=False,
+            decimal=decimal if decimal != separator else ".",
+            skipinitialspace=True,
+            na_values=MISSING,
+            keep_default_na=False,
+            low_memory=False,
+        )
+        cells.index = np.array(body) + 1
+    except (ValueError, OverflowError) as error:
+        raise BCIError(
+            f"Its rows can't be told apart, perhaps for a stray quote ({str(error).strip()}). "
+            "Correct that, or export it again."
+        ) from error
+    header = header and header + [""] * (cells.shape[1] - len(header))
+    return Table(cells, header, preamble, decimal, notices)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' "')[:1] in ("#", "%") and not line.startswith("#N/A")
+
+
+def _split(line: str, separator: str) -> list[str]:
+    line = " ".join(line.split()) if separator == " " else line
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error as error:
+        raise BCIError(f"It is not a table ({error}). Check that it is the right file.") from error
+    return [cell.strip() for cell in cells]
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) or cell.lstrip("+-").lower() in ("inf", "infinity")
+
+
+def _share_of_numbers(cells: list[str]) -> float:
+    filled = [cell for cell in cells if cell not in MISSING]
+    return sum(map(_is_number, filled)) / max(1, len(filled))
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The one that gives the most numbers. Decimal commas give many too, but leave scraps."""
+
+    def merit(separator: str) -> tuple[bool, float]:
+        rows = [_split(line, separator) for line in lines[-40:]]
+        parted = np.median(list(map(len, rows))) > 1
+        if separator in _SEPARATORS[:3] and parted and _share_of_numbers(sum(rows, [])) >= 0.5:
+            return True, 1.0
+        return False, _share_of_numbers(sum(rows, [])) + 0.01 * parted
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _first_data_row(rows: list[list[str]]) -> int:
+    """The first row that has numbers in the columns where most rows have them."""
+    tail = rows[len(rows) // 2 :]
+    numeric = [
+        column
+        for column in range(max(map(len, tail)))
+        if sum(column < len(row) and _is_number(row[column]) for row in tail) > len(tail) / 2
+    ]
+    for index, row in enumerate(rows):
+        cells = [row[column] for column in numeric if column < len(row)]
+        found = [cell for cell in cells if _is_number(cell)]
+        texts = [cell for cell in cells if not _is_number(cell) and cell not in MISSING]
+        measured = any(not cell.isdigit() for cell in found) and len(found) > len(texts)
+        enough = len(cells) - cells.count("") > len(numeric) / 2
+        counting = len(found) > 2 and found in (
+            [str(number + start) for number in range(len(found))] for start in (0, 1)
+        )
+        if enough and not counting and (measured or not texts):
+            return index
+    raise BCIError(
+        "It holds no signal: no rows of numbers were found. Check that it is the right file."
+    )
+
+
+def _find_header(above: list[str], separator: str, width: int) -> tuple[list[str] | None, int]:
+    """The columns' names, and how many of the last lines `above` the data they took."""
+    rows = [(_is_comment(line), _split(line.lstrip("#% "), separator)) for line in above]
+    fitting = [
+        index
+        for index, (comment, row) in enumerate(rows)
+        if (len(row) == width > 1 if comment else len(row) >= width - 1)
+        and sum(map(bool, row)) > width / 2
+    ]
+    if not fitting:
+        return None, 0
+    plain = [index for index in fitting if not rows[index][0]]
+    index = (plain or fitting)[-1]
+    names = rows[index][1]
+    units = sum(
+        bool(re.fullmatch(r"[(\[]?.?[vts][)\]]?|(micro)?volts?", name, re.I)) for name in names
+    )
+    if units > width / 2 and index - 1 in fitting and len(rows[index - 1][1]) == len(names):
+        index -= 1
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(rows[index][1], names, strict=True)
+        ]
+    return names, len(above) - index
+
+
+def _check_widths(
+    lines: list[str], body: list[int], separator: str, named: int, whole: bool, notices: list[str]
+) -> int:
+    """The number of columns. A row with cells to spare or missing would be read into the wrong ones."""
+
+    def count(line: str) -> int:
+        if '"' in line or separator == " ":
+            return len(_split(line, separator))
+        return line.count(separator) + 1
+
+    widths = np.array([count(lines[n]) for n in body])
+    usual = int(np.bincount(widths, minlength=1).argmax())
+    while len(body) > 1 and widths[len(body) - 1] < (usual / 2 if whole else usual):
+        notices.append(f"Line {body.pop() + 1}, at the end, is not a whole row and is left out.")
+        whole = True
+    widths = widths[: len(body)]
+    # Rows may leave out an empty last cell, or add one with a marker.
+    ragged = np.mean(widths == usual) < 0.99
+    most = max(named, usual + (not named or ragged))
+    for row in np.flatnonzero((widths < usual - ragged) | (widths > most)):
+        cells = _split(lines[body[row]], separator)
+        if len(cells) < usual or any(cells[most:]):
+            raise BCIError(
+                f"Line {body[row] + 1} has {len(cells)} cells, where the others have {usual}: "
+                f"{lines[body[row]][:60]!r}. Correct or delete that line."
+            )
+    if named and usual > named + 1 and any(_split(lines[body[0]], separator)[named + 1 :]):
+        raise BCIError(
+            f"Its header has {named} names, but its rows have {usual} cells. If commas mark both "
+            "decimals and columns, save it with semicolons between the columns."
+        )
+    return int(widths.max(initial=1))
+
+
+def _find_decimal(rows: list[list[str]]) -> str:
+    """The decimal mark. A number such as 1,234 counts only where no other number tells."""
+    votes = Counter({".": 0.0, ",": 0.0})
+    for cell in (cell for row in rows[:100] for cell in row if _NUMBER.fullmatch(cell)):
+        if marks := re.findall("[.,]", cell):
+            doubtful = re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)
+            if marks.count(marks[-1]) > 1:
+                votes[marks[-1]] -= 1
+            else:
+                votes[marks[-1]] += 0.001 if doubtful else 1
+    return votes.most_common(1)[0][0]
