@@ -1,5 +1,6 @@
 """Reading one stream."""
 
+import socket
 import time
 from collections.abc import Callable
 from threading import Event
@@ -32,6 +33,7 @@ class Inlet:
         self, advert: Advert, *, cancel: Event | None = None, subscribe: bool = True
     ) -> None:
         self.advert = advert
+        self._is_local = advert.host == socket.gethostname()
         self._errors = pylsl().util
         try:
             self._inlet = pylsl().StreamInlet(advert.handle, recover=False, as_numpy=True)
@@ -58,11 +60,12 @@ class Inlet:
                     raise
 
     def clock_offset(self) -> float | None:
-        """What to add to the sender's LSL clock to get ours; None for the first second or so."""
+        """What to add to the sender's LSL clock to get ours; None until that is measured."""
         try:
-            return self._inlet.time_correction(0.0)
+            offset = self._inlet.time_correction(0.0)
         except RuntimeError:
-            return None
+            return 0.0 if self._is_local else None
+        return 0.0 if self._is_local and abs(offset) < 0.01 else offset  # the estimate's own noise
 
     @property
     def waiting(self) -> int:

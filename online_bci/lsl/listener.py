@@ -2,7 +2,6 @@
 
 import logging
 import math
-import socket
 import threading
 import weakref
 from collections import deque
@@ -164,8 +163,9 @@ class _Receiver(threading.Thread):
             if now() > deadline:
                 return
             probabilities = dict(zip(classes, map(float, shares), strict=False))
+            offset = statuses.clock_offset()
             decision = Decision(
-                time=_local_time(statuses, stamp),
+                time=now() if offset is None else stamp + offset,
                 status=status,
                 label=label[0],
                 probabilities=probabilities if status == "ok" else None,
@@ -180,10 +180,3 @@ class _Receiver(threading.Thread):
             if len(stamps) and stamps[0] == stamp:
                 return rows[0]
         raise StreamLost
-
-
-def _local_time(inlet: Inlet, stamp: float) -> float:
-    offset = inlet.clock_offset()
-    if offset is None:
-        return stamp if inlet.advert.host == socket.gethostname() else now()
-    return stamp if abs(offset) < 0.001 else stamp + offset  # less is the estimate's own noise

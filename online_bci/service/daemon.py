@@ -48,7 +48,7 @@ class Daemon:
         self.observers: list[Callable[[Snapshot], None]] = []
         self.counters = Counters()
         self._model, self._name = model, name
-        self._options = {"adapt": adapt, "hold": hold, "insist": insist}
+        self._adapt, self._hold, self._insist = adapt, hold, insist
         self._link = Link(model, stream, channels, self.counters)
         self._suspended = False
         self._decoder: Decoder | None = None
@@ -81,7 +81,7 @@ class Daemon:
         def build() -> "Decoder":
             from online_bci.decoding.decoder import Decoder
 
-            return Decoder(self._model, **self._options)
+            return Decoder(self._model, adapt=self._adapt, hold=self._hold, insist=self._insist)
 
         with ThreadPoolExecutor(1) as pool:
             building = pool.submit(build)
@@ -136,14 +136,13 @@ class Daemon:
     def _snapshot(
         self, decision: Decision, delay: float | None, signal: np.ndarray | None
     ) -> Snapshot:
-        decoder = self._decoder
-        live = decoder if signal is not None else None
+        live = self._decoder if signal is not None else None
         return Snapshot(
             decision=decision,
             evidence=dict(live.evidence) if live else dict.fromkeys(self._model.classes, 0.0),
-            threshold=decoder.threshold if decoder else 1.0,
+            threshold=self._model.trigger.threshold,
             channel_states=dict(live.channel_states) if live else {},
-            fires=decoder.fires if decoder else self._model.above_chance or self._options["insist"],
+            fires=self._model.above_chance or self._insist,
             suspended=self._suspended,
             stream=self._link.feed.inlet.advert.name if self._link.feed else "",
             stream_state=self._link.state,

@@ -36,7 +36,7 @@ def test_a_signal_arrives_with_its_description_and_stamps():
         samples, stamps = inlet.pull(10, 30)
         np.testing.assert_array_equal(samples, signal.T)
         np.testing.assert_allclose(stamps, 50 - np.arange(10)[::-1] / 100)
-        assert abs(wait_for(inlet.clock_offset)) < 0.1
+        assert inlet.clock_offset() == 0
     with pytest.raises(StreamLost):
         inlet.pull(1, 30)
     with pytest.raises(StreamLost):
