@@ -30,9 +30,9 @@ _SURVEY = 1.0  # s for all streams to answer
 class Track:
     """One stream of a recording, followed through losses and restarts.
 
-    `state` is a sentence for the user. `on_samples` gets each (samples, channels) chunk of a signal,
-    on the track's own thread; markers are tallied in `counts`. `heard` is the LSL time at which the
-    latest sample arrived.
+    `state` is a sentence for the user. `on_samples` gets each (samples, channels) chunk of a
+    signal, on the track's own thread; markers are tallied in `counts`. `heard` is the LSL time at
+    which the latest sample arrived. A track that is not `expected` is not missed.
     """
 
     def __init__(self, name: str, *, signal: bool, expected: bool = True) -> None:

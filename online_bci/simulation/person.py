@@ -1,5 +1,7 @@
 """A simulated person under an amplifier."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import signal
 
@@ -37,7 +39,7 @@ class Person:
     def __init__(
         self,
         *,
-        classes: tuple[str, ...] | list[str] = ("left", "right"),
+        classes: Sequence[str] = ("left", "right"),
         channels: int = 16,
         rate: float = 250.0,
         modality: str = "eeg",
@@ -148,13 +150,13 @@ class Person:
         return np.column_stack(columns)
 
 
-def _check(
-    classes: tuple[str, ...] | list[str], rate: float, difficulty: float, seed: int, person: int
-) -> None:
+def _check(classes: Sequence[str], rate: float, difficulty: float, seed: int, person: int) -> None:
     if not 1 <= len(classes) <= len(AREAS) or len(set(classes)) < len(classes):
         raise BCIError(
             f"The simulator takes 1 to {len(AREAS)} different classes, such as {','.join(AREAS)}."
         )
+    if "none" in map(str.casefold, classes):
+        raise BCIError('No class can be named "none", which stands for no decision.')
     if not LOWEST_RATE <= rate <= MAX_RATE:
         raise BCIError(f"Can't simulate {rate:g} Hz. Choose {LOWEST_RATE:g} to {MAX_RATE:g}.")
     if not 0 <= difficulty <= 1:

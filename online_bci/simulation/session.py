@@ -35,7 +35,7 @@ def simulate_recording(
 ) -> Recording:
     """One run of whole trials with the product's own cues. See `Person` for the arguments."""
     subject = Person(
-        classes=list(classes),
+        classes=classes,
         channels=channels,
         rate=rate,
         modality=modality,

@@ -41,7 +41,7 @@ class Hub:
     def send(self, message: object) -> None:
         """Queue a message, as JSON, for every client."""
         if self._clients:
-            self._queue(msgspec.json.encode(message).decode())
+            self._queue(_json(message))
 
     def close(self) -> None:
         """Close each connection, after what is already queued for it."""
@@ -65,7 +65,7 @@ class Hub:
         # Registered before the handshake ends, so that a client misses nothing that follows it.
         queue = self._clients[transport] = asyncio.Queue()
         for message in self._greeting():
-            queue.put_nowait(msgspec.json.encode(message).decode())
+            queue.put_nowait(_json(message))
         writer = None
         try:
             await socket.prepare(request)
@@ -87,6 +87,10 @@ class Hub:
                     await socket.close(code=WSCloseCode.UNSUPPORTED_DATA)
                 else:
                     self._on_message(message)
+
+
+def _json(message: object) -> str:
+    return msgspec.json.encode(message, enc_hook=lambda scalar: scalar.item()).decode()  # NumPy's
 
 
 async def _write(socket: web.WebSocketResponse, queue: asyncio.Queue[str | None]) -> None:

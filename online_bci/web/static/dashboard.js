@@ -41,20 +41,21 @@ function paint(node, label) {
 function build({ classes, simulated }) {
   const meter = (label) => {
     const parts = [element("span", "name", label), element("div", "bar"), element("span", "value")];
+    if (label !== "rest") parts.push(element("div", "bar evidence"));
     return paint(element("li", "", ...parts), label);
   };
-  $("#probabilities").replaceChildren(...classes.map(meter));
-  $("#evidence").replaceChildren(...classes.filter((label) => label !== "rest").map(meter));
+  $("#meters").replaceChildren(...classes.map(meter));
   $("#simulated").hidden = !simulated;
   traces = new Traces($("#traces"), setup, playing ? 6 : 16);
   if (game && simulated) pilot ??= startPilot(game, (imagine) => send({ imagine }));
 }
 
-function showMeters(list, shares) {
-  for (const item of list.children) {
-    const share = shares?.[item.firstChild.textContent];
-    item.style.setProperty("--share", share ?? 0);
-    write(item.lastChild, share === undefined ? "–" : `${Math.round(100 * share)}%`);
+function showMeters(probabilities, evidence) {
+  for (const [name, bar, value, evidenceBar] of [...$("#meters").children].map((li) => li.children)) {
+    const label = name.textContent;
+    bar.style.setProperty("--share", probabilities?.[label] ?? 0);
+    write(value, probabilities ? `${Math.round(100 * probabilities[label])}%` : "–");
+    evidenceBar?.style.setProperty("--share", evidence?.[label] ?? 0);
   }
 }
 
@@ -86,9 +87,8 @@ function show(snapshot) {
   suspended = snapshot.suspended;
   showStatus(decision.status, snapshot.stream_state);
   showCommand(decision.command, suspended && "Suspended");
-  showMeters($("#probabilities"), decision.probabilities);
-  showMeters($("#evidence"), snapshot.evidence);
-  $("#evidence").style.setProperty("--threshold", snapshot.threshold);
+  showMeters(decision.probabilities, snapshot.evidence);
+  $("#meters").style.setProperty("--threshold", snapshot.threshold);
   $("#silent").hidden = snapshot.fires;
   $("#suspend").classList.toggle("on", suspended);
   write($("#suspend span"), suspended ? "Resume commands" : "Suspend commands");
@@ -112,8 +112,7 @@ function show(snapshot) {
 function showGone() {
   showStatus("gone", "The daemon does not answer. This page keeps trying.");
   showCommand("none", "none");
-  showMeters($("#probabilities"));
-  showMeters($("#evidence"));
+  showMeters(null, null);
   traces?.mark([]);
 }
 

@@ -56,6 +56,8 @@ export class Traces {
       element("div", "plot", this.names, this.canvas),
     );
     this.mark([]);
+    new ResizeObserver(() => this.draw()).observe(this.canvas);
+    matchMedia("(prefers-color-scheme: dark)").onchange = () => this.draw();
   }
 
   // `packed` is base64 of float32, channel after channel.

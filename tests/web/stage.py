@@ -1,0 +1,46 @@
+"""A dashboard with made-up snapshots, for tests that need no decoder behind it."""
+
+import time
+from types import SimpleNamespace
+
+import numpy as np
+
+from online_bci.decoding.decision import Decision
+from online_bci.decoding.snapshot import Snapshot
+from online_bci.web.dashboard import serve_dashboard
+
+CLASSES, CHANNELS = ["left", "right", "rest"], ["C3", "C4"]
+
+
+def dashboard(classes=CLASSES, channels=CHANNELS, port=0, **options):
+    """Its `presses` has what the suspend button asked for."""
+    kinds, presses = ["eeg"] * len(channels), []
+    model = SimpleNamespace(classes=classes, channels=channels, kinds=kinds, rate=250.0, hop=0.5)
+    server = serve_dashboard(model, presses.append, port=port, **options)
+    server.presses = presses
+    return server
+
+
+def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, **changes):
+    shares = dict(zip(classes, np.array([0.7, 0.2, 0.1]), strict=True))
+    decision = Decision(
+        time=time.monotonic() - age,
+        status="ok",
+        label=classes[0],
+        probabilities=shares,
+        command=command,
+    )
+    fields = {
+        "decision": decision,
+        "evidence": shares,
+        "threshold": 0.8,
+        "channel_states": dict.fromkeys(channels, "ok"),
+        "fires": True,
+        "suspended": False,
+        "stream": "amp",
+        "stream_state": 'Decoding "amp".',
+        "delay": 0.004,
+        "counters": {"windows": 9, "rejections": 1, "drops": 0, "reconnections": 0, "commands": 2},
+        "signal": np.random.default_rng(0).normal(180_000, 10, (len(channels), 125)),
+    }
+    return Snapshot(**fields | changes)

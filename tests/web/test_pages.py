@@ -1,0 +1,93 @@
+"""The dashboard and the game in a real browser."""
+
+import re
+
+from online_bci.decoding.decision import Decision
+from tests.support import wait_for
+from tests.web.stage import dashboard, snapshot
+
+HOSTILE = "<script>alert(1)</script><img src=x>"
+
+
+def show(server, page, selector, text, **changes):
+    """Publish snapshots until the page shows `text`."""
+
+    def shown():
+        server.publish(snapshot(**changes))
+        page.wait_for_timeout(50)
+        return text in page.inner_text(selector)
+
+    wait_for(shown)
+
+
+def angle(page):
+    return float(re.search(r"rotate\((.*)\)", page.get_attribute("#chair", "transform"))[1])
+
+
+def test_the_dashboard_shows_the_daemons_state(page):
+    with dashboard(token="secret") as server:
+        page.goto(server.url)
+        states = {"C3": "ok", "C4": "flat"}
+        show(server, page, "#command", "left", command="left", channel_states=states)
+        text = " ".join(page.inner_text("body").split())
+        for words in ["left 70%", "Delay 4 ms", "Windows 9", "C4 ▲ flat", 'Decoding "amp"']:
+            assert words in text
+        assert "Simulated" not in text and "not above chance" not in text
+        assert page.evaluate(
+            """() => { const c = document.querySelector("canvas");
+            return c.getContext("2d").getImageData(0, 0, c.width, c.height).data.some(Boolean) }"""
+        )
+
+        silence = Decision(time=0.0, status="no_signal")
+        show(server, page, "#status", "No signal", decision=silence, signal=None, fires=False)
+        assert "%" not in page.inner_text("#meters")
+        assert page.is_visible("#silent")
+        page.click("text=Game")  # the link keeps the token
+        show(server, page, "#prompt", "Rolling")
+    page.wait_for_selector("#status:has-text('Not connected')")
+    page.wait_for_selector("#prompt:has-text('Stopped')")
+
+
+def test_commands_are_suspended_by_mouse_and_by_keyboard(page):
+    with dashboard() as server:
+        page.goto(server.url)
+        show(server, page, "#status", "Decoding")
+        page.click("#suspend")
+        show(server, page, "#suspend", "Resume", suspended=True)
+        assert page.inner_text("#command") == "Suspended"
+        page.keyboard.press("Space")
+        page.keyboard.press("Escape")
+        wait_for(lambda: server.presses == [True, False, True])
+
+
+def test_hostile_names_stay_text(page):
+    names = {"classes": [HOSTILE, "__proto__", "rest"], "channels": [HOSTILE, "=1+1"]}
+    with dashboard(**names) as server:
+        page.goto(server.game_url)
+        show(server, page, "#command", HOSTILE, command=HOSTILE, stream_state=HOSTILE, **names)
+        for selector in ("#meters", "#traces", "#stream", "#history"):
+            assert HOSTILE in page.text_content(selector)
+        assert "20%" in page.text_content("#meters")
+        assert page.locator("body script, body img").count() == 0
+
+
+def test_only_a_fresh_command_turns_the_chair(page):
+    wishes = []
+    with dashboard(imagine=wishes.append) as server:
+        page.goto(server.game_url)
+        show(server, page, "#prompt", "Turn left")  # it has rolled to the first corner
+        assert page.is_visible("text=Simulated signal")
+        wait_for(lambda: wishes[-1] == "left")  # left alone, the simulated person drives
+
+        page.keyboard.down("ArrowRight")
+        wait_for(lambda: wishes[-1] == "right")
+        server.publish(snapshot("right", age=30))
+        show(server, page, "#imagining", "You steer: imagining right")
+        show(server, page, "#prompt", "Turn left")
+        assert angle(page) == 0
+
+        server.publish(snapshot("left"))
+        wait_for(lambda: angle(page) == -90)
+        assert "wrong turns 0" in page.inner_text("#score")
+        page.goto("about:blank")
+        wait_for(lambda: wishes[-1] is None)
