@@ -27,11 +27,12 @@ _WORDS = {
     STATUS: r"\b(batt\w*|valid\w*|interpolat\w*|quality|cq|eq|hsi|imped\w*|resist\w*|rssi|"
     r"head ?band\w*|contact|chpi|hlc|syst|ias|exci|gof)\b",
     "eog": r"eog|\b(loc|roc|[lrsi]o [12]$|eye\b(?! ?(track|gaze|det|state)))",
-    COUNTER: r"\b(count(er)?|cnt|index|idx|seq(uence)?|pack(et|age)\w*|frame|unnamed|epoch|trial|"
-    r"run|block|session|subject|participant|id)\b|^(samples?( (no|nr|num\w*))?|n|row)$",
     TIME: r"\b(time\w*|\w*stamps?|date\w*|clock|zeit\w*|temps|tiempo|duration|latency|onset|"
     r"elapsed)\b|^(t|ts|dt|secs?|seconds|ms|millis\w*)$|^t (s|ms|sec)$",
-    LABEL: r"\b(labels?|class(es)?|target|condition|task|annotations?|cue|direction)\b|^y$",
+    LABEL: r"\b(labels?|class(es)?|target|condition|task|annotations?|cue|direction|trial type)\b|"
+    r"^y$",
+    COUNTER: r"\b(count(er)?|cnt|index|idx|seq(uence)?|pack(et|age)\w*|frame|unnamed|epoch|trial|"
+    r"run|block|session|subject|participant|serial)\b|^(samples?( (no|nr|id|num\w*))?|n|row|id)$",
     TRIGGER: r"\b(trig\w*|trg|stim\w*|sti|status|mark(er)?s?|mrk|events?|ttl|digital|sync|din|"
     r"u[dp]pt)\b",
     MOTION: r"\b(acc(el\w*)?|gyr\w*|imu|quat\w*|compass|mot(ion)?|orientation|rotation)\b|"
@@ -41,8 +42,8 @@ _WORDS = {
     "reference sensor": r"\bref meg\b|\bmeg ?ref|\bref (mag|grad)\b",
     "band power": r"\b(delta|theta|alpha|beta|gamma|fft|pow(er)?)\b",
     UNUSED: r"\b(not used|unused|empty|reserved)\b",
-    AUXILIARY: r"\b(aux\w*|misc|other|analog\w*|u?adc|ana|erg|bip|gsr|eda|resp\w*|temp\w*|bio|"
-    r"audio|photo\w*|optic\w*|light|gaze|eye ?gaze|pupil|fnirs|hb[or])\b",
+    AUXILIARY: r"\b(aux\w*|misc|other|analog\w*|u?adc|ana|erg|bip|gsr|eda|resp\w*|bio|"
+    r"temp(erature)?|audio|photo\w*|optic\w*|light|gaze|eye ?gaze|pupil|fnirs|hb[or])\b",
 }
 _ELECTRODE = re.compile(
     r"(fp|afp?|aff|f|ffc|fft|fcc?|ftt?|c|t|ccp|ttp|cpp?|tpp?|p|ppo|poo?|oi?|i|n|a|m)(z|\d\d?)h?"
@@ -92,6 +93,11 @@ def blocks(signal: np.ndarray, count: int = 24, length: int = 250) -> np.ndarray
     length = min(length, signal.shape[1])
     starts = np.linspace(0, signal.shape[1] - length, min(count, signal.shape[1] // length))
     return signal[:, starts.astype(int)[:, None] + np.arange(length)].astype(float)
+
+
+def excerpt(signal: np.ndarray) -> np.ndarray:
+    """Those stretches end to end, as (channels, samples)."""
+    return np.hstack(list(blocks(signal).swapaxes(0, 1))) if signal.size else signal
 
 
 def roles_by_behaviour(signal: np.ndarray) -> list[str | None]:

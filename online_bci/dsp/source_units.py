@@ -48,7 +48,7 @@ def parse_unit(unit: str) -> tuple[str | None, float] | None:
 
 def spread(signal: np.ndarray) -> float | None:
     """The usual standard deviation of (channels, samples), offsets and bursts aside."""
-    if signal.shape[1] < 16:
+    if signal.shape[1] < 16 or not len(signal):
         return None
     with np.errstate(all="ignore"):
         spreads = np.ptp(stretches := blocks(signal), axis=2).astype(bool) * stretches.std(axis=2)
@@ -58,22 +58,26 @@ def spread(signal: np.ndarray) -> float | None:
 
 def settle_scales(
     kind: str, declared: list[float | None], signal: np.ndarray | None
-) -> tuple[list[float], str | None]:
-    """Factors to SI for the channels of one kind, and a notice if they are not those declared."""
+) -> tuple[list[float], list[str]]:
+    """Factors to SI for the channels of one kind, and notices where they are not those declared."""
     known = [scale for scale in declared if scale is not None]
     usual = max(known, key=known.count, default=1.0)
-    scales = [scale or usual for scale in declared]
-    size = None if signal is None else spread(signal[np.equal(scales, usual)])
+    scales, notices = [scale or usual for scale in declared], []
     (least, most), guesses = _SIZES[kind]
-    if size is None or (known and least <= size * usual <= most):
-        return scales, None
-    unit = next(unit for bound, unit in guesses if size < bound)
-    _, factor = parse_unit(unit) or (None, 1.0)
-    if not known and factor == 1:
-        return scales, None
-    cause = "is missing or does not fit their size" if known else "is not stated"
-    notice = (
-        f"The unit of the {kind.upper()} channels {cause}. They look like {unit} and are read so; "
-        "--unit overrides that."
-    )
-    return [factor if scale == usual else scale for scale in scales], notice
+    # Single channels with a unit of their own are believed: they may just be dead or loose.
+    for stated in (usual, None):
+        rows = [row for row, scale in enumerate(declared) if scale == stated]
+        size = spread(signal[rows]) if signal is not None and rows else None
+        if size is None or (known and least <= size * usual <= most):
+            continue
+        unit = next(unit for bound, unit in guesses if size < bound)
+        _, factor = parse_unit(unit) or (None, 1.0)
+        for row in rows:
+            scales[row] = factor
+        if factor != usual:
+            cause = "does not fit their size" if stated else "is not stated"
+            notices.append(
+                f"The unit of {len(rows)} {kind.upper()} channels {cause}. They look like {unit} "
+                "and are read so; --unit overrides that."
+            )
+    return scales, notices

@@ -261,9 +261,9 @@ def _roles(
             found[row] = roles.AUXILIARY
     if signal is not None:
         _heed_behaviour(found, names, signal)
-        plain = [row for row, role in enumerate(found) if role == "eeg"]
-        if plain and not any(units) and not any(types) and (spread(signal[plain]) or 1) < 1e-9:
-            found = ["mag" if role == "eeg" else role for role in found]  # only tesla is so small
+        plain = roles.excerpt(signal)[[role == "eeg" for role in found]]
+        if not any(units) and not any(types) and (spread(plain) or 1) < 1e-9:  # tesla, by its size
+            found = ["mag" if role == "eeg" else role for role in found]
     return found
 
 
@@ -295,6 +295,7 @@ def _scales(
 ) -> dict[int, float]:
     units = _declared(source.units, source.count)
     forced_kind, forced = parse_unit(unit or "") or (None, None)
+    sample = None if signal is None else roles.excerpt(signal)
     scales: dict[int, float] = {}
     for kind in SIGNALS:
         rows = [row for row, role in enumerate(found) if role == kind]
@@ -308,7 +309,7 @@ def _scales(
         if kind == "eog" and shared and set(units) <= {units[rows[0]]}:
             scales |= dict.fromkeys(rows, shared)  # large by nature, so its size would mislead
             continue
-        settled, notice = settle_scales(kind, declared, None if signal is None else signal[rows])
+        settled, said = settle_scales(kind, declared, None if sample is None else sample[rows])
         scales |= dict(zip(rows, settled, strict=True))
-        notices += [notice] if notice else []
+        notices += said
     return scales

@@ -21,12 +21,11 @@ _DURATIONS = "duration_seconds durations duration edur event.dur"
 _MATLAB_ONSETS = ("pos", "epos", "latency", "trig", "trial", "t")  # these count from 1
 
 
-def class_names(variables: Variables) -> dict[str, str]:
-    """Label to name, where the file names its classes and has no labels to say otherwise."""
+def class_names(variables: Variables) -> list[str]:
+    """The file's names for its classes, in the order of their numbers."""
     value = variables.get(_CLASSES, lambda value: numbers(value) is None)
     names = [] if value is None else texts(value)
-    unique = len(set(names)) == len(names)
-    return {str(code): name for code, name in enumerate(names, 1)} if unique else {}
+    return names if len(set(names)) == len(names) else []
 
 
 def label_list(value: Any, count: int | None = None) -> list[str]:
@@ -37,22 +36,30 @@ def label_list(value: Any, count: int | None = None) -> list[str]:
         if np.isin(table, (0, 1)).all() and (table.sum(axis=1) == 1).all():
             value = table.argmax(axis=1)
         else:
-            value = table[:, 2 if _is_mne_events(table) else 0]
+            value = table[:, -1 if _is_event_table(table) else 0]
     return ["" if label == "nan" else label for label in texts(value)]
 
 
-def _is_mne_events(table: np.ndarray) -> bool:
-    return table.ndim == 2 and table.shape[1] == 3 and bool((np.diff(table[:, 0]) > 0).all())
+def _is_event_table(table: np.ndarray) -> bool:
+    """Whether each row has an onset first and a code last, as MNE's events do."""
+    rising = table.shape[1:] in ((2,), (3,)) and (np.diff(table[:, 0].astype(float)) >= 0).all()
+    return bool(rising and len(np.unique(table[:, 0])) > len(table) / 2)
+
+
+def name_labels(labels: list[str], names: list[str], first: int | None = None) -> list[str]:
+    """Numbered labels as names, where it is sure how they count: from 1, from 0, or -1 and 1."""
+    present = set(labels) - {""}
+    for codes in (range(1, len(names) + 1), range(len(names)), range(-1, 2, 2)):
+        lookup = dict(zip(map(str, codes), names, strict=False))
+        ends = {str(code) for code in (*codes[:1], *codes[-1:])}
+        sure = codes.start == first or len(codes) == len(names) and ends <= present
+        if sure and present <= set(lookup):
+            return [lookup.get(label, "") for label in labels]
+    return labels
 
 
 def _named(labels: list[str], variables: Variables) -> list[str]:
-    """Labels with the file's names for them, where these surely fit: 0.., 1.. or -1 and 1."""
-    names, present = list(class_names(variables).values()), set(labels) - {""}
-    for codes in (range(1, len(names) + 1), range(len(names)), (-1, 1)):
-        lookup = dict(zip(map(str, codes), names, strict=False))
-        if present <= set(lookup) and str(codes[0]) in present and len(codes) == len(names):
-            return [lookup.get(label, "") for label in labels]
-    return labels
+    return name_labels(labels, class_names(variables))
 
 
 def trial_labels(
@@ -101,10 +108,9 @@ def continuous_events(
                 for start, length in zip(*map(np.ndarray.tolist, runs(codes)), strict=True)
                 if names[codes[start]]
             ]
-        if table is not None and table.ndim == 2 and table.shape[1] in (2, 3):
-            if (np.diff(table[:, 0]) >= 0).all() and table[-1, 0] > 1:
-                onsets = _seconds(table[:, 0], key, samples, rate)
-                return list(map(Event, _named(texts(table[:, -1]), variables), onsets.tolist()))
+        if table is not None and _is_event_table(table):
+            onsets = _seconds(table[:, 0], key, samples, rate)
+            return list(map(Event, _named(texts(table[:, -1]), variables), onsets.tolist()))
         if events := _with_onsets(variables, _named(labels, variables), samples, rate):
             return events
     if wanted:

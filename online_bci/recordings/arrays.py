@@ -41,7 +41,8 @@ def read(path: Path, hints: Hints) -> Contents:
     if np.ndim(variables.values[key]) == 3 and signal.ndim == 2:  # one channel, or one trial
         signal = np.asarray(variables.values[key])
     signal = np.atleast_2d(signal)
-    names = variables.get(_NAMES, lambda value: _are_names(value, signal.shape))
+    shape = signal.shape
+    names = variables.get(_NAMES, lambda value: _are_names(value, shape))
     names = None if names is None else texts(names)
     labels = trial_labels(variables, key, signal.shape, hints.labels) if signal.ndim == 3 else None
     stated = hints.axes or variables.get("axes", lambda value: isinstance(value, str))
@@ -96,7 +97,7 @@ def _are_names(value: Any, shape: tuple[int, ...]) -> bool:
 
 def _are_times(value: Any, samples: int) -> bool:
     times: Any = numbers(value)
-    return times.shape[-1:] == (samples,) and np.all(np.diff(times) > 0)
+    return times.shape[-1:] == (samples,) and bool(np.all(np.diff(times) > 0))
 
 
 def _per_channel(variables: Variables, names: str, count: int) -> list[str] | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from online_bci.recordings.array_events import class_names
+from online_bci.recordings.array_events import name_labels
 from online_bci.recordings.contents import Hints
 from online_bci.recordings.variables import Variables, numbers, texts
 
@@ -45,15 +45,15 @@ def _bnci_runs(variables: Variables, notices: list[str]) -> dict[str, Any] | Non
         return None
     if not isinstance(fields[0], list):
         fields = [[field] for field in fields]
-    runs: list[Any] = list(zip(*fields, strict=True))  # type: ignore[arg-type]
+    runs: list[Any] = list(zip(*fields, strict=True))
     count, rate = runs[0][0].shape[1], float(runs[0][3])
     _, delay = _GRAZ.get(count, (0, 0.0))
     classes = variables.values.get("data.classes", [])
     classes = classes[-1] if len(classes) and not isinstance(classes[-1], str) else classes
-    names = class_names(Variables({"classes": classes}))
+    names = texts(classes)
     labels, onsets, first = list[str](), list[float](), 0
     for signal, codes, starts, _ in runs:
-        labels += ["boundary", *(names.get(code, code) for code in texts(codes))]
+        labels += ["boundary", *name_labels(texts(codes), names, first=1)]
         onsets += [first / rate, *((first + np.ravel(starts) - 1.0) / rate + delay)]
         first += len(signal)
     notices.append(

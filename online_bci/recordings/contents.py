@@ -22,7 +22,7 @@ class Hints:
 class Contents:
     """Every channel of a file, in the file's own units. `positions` goes by row.
 
-    For labels that come from another file, `classes` has the names of the labels 1, 2, ... and
+    For labels that come from another file, `classes` has the names of the numbered labels and
     `zero` the seconds from an epoch's first sample to its cue.
     """
 
@@ -32,7 +32,7 @@ class Contents:
     epoched: bool = False
     positions: dict[int, tuple[float, float, float]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
-    classes: dict[str, str] = field(default_factory=dict)
+    classes: list[str] = field(default_factory=list)
     zero: float = 0.0
 
 

@@ -20,6 +20,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(
     r"[-+\u2212]?(\d+([.,'\u00a0\u202f ]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.I
 )
+_SPACER = "(?<=\\d)['\u00a0\u202f ](?=\\d{3})"  # between thousands
 _BLANK = re.compile(r"[\s,;|\"]*")
 _SAMPLE = 300  # lines that the layout is judged by
 
@@ -50,13 +51,15 @@ class Table:
         if cells.dtype.kind in "iuf":
             return cells.to_numpy(float)
         texts = self.texts(column)
-        plain = texts.str.replace("\u2212", "-")
-        grouping = r"[,'\u00a0\u202f ]" if self.decimal == "." else r"[.'\u00a0\u202f ]"
-        grouped = plain.str.fullmatch(
-            rf"[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{self.decimal}]\d*)?"
-        )
-        plain = plain.mask(grouped, plain.str.replace(grouping, "", regex=True))
-        values = pd.to_numeric(plain.str.replace(self.decimal, "."), errors="coerce")
+        plain = texts.str.replace("\u2212", "-").str.replace(_SPACER, "", regex=True)
+        decimal, other = (".", ",") if self.decimal == "." else (",", ".")
+        marked = plain.str.contains(other, regex=False)
+        grouped = plain.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{decimal}\d*)?")
+        if (marked & ~grouped).any() and not plain.str.contains(decimal, regex=False).any():
+            decimal = other  # this column goes its own way
+        else:
+            plain = plain.mask(marked, "?").mask(grouped, plain.str.replace(other, ""))
+        values = pd.to_numeric(plain.str.replace(decimal, "."), errors="coerce")
         if (wrong := values.isna() & (texts != "")).any():
             line = wrong.idxmax()
             name = self.header[column] if self.header else column + 1
@@ -212,7 +215,7 @@ def _find_header(above: list[str], separator: str, width: int) -> tuple[list[str
 def _check_widths(
     lines: list[str], body: list[int], separator: str, named: int, whole: bool, notices: list[str]
 ) -> int:
-    """The number of columns. A row with cells to spare or missing would be read into the wrong ones."""
+    """The number of columns. A row with too few or too many cells would shift its values."""
 
     def count(line: str) -> int:
         if '"' in line or separator == " ":
@@ -245,7 +248,7 @@ def _check_widths(
 
 def _find_decimal(rows: list[list[str]]) -> str:
     """The decimal mark. A number such as 1,234 counts only where no other number tells."""
-    votes = Counter({".": 0.0, ",": 0.0})
+    votes = {".": 0.0, ",": 0.0}
     for cell in (cell for row in rows[:100] for cell in row if _NUMBER.fullmatch(cell)):
         if marks := re.findall("[.,]", cell):
             doubtful = re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)
@@ -253,4 +256,4 @@ def _find_decimal(rows: list[list[str]]) -> str:
                 votes[marks[-1]] -= 1
             else:
                 votes[marks[-1]] += 0.001 if doubtful else 1
-    return votes.most_common(1)[0][0]
+    return max(votes, key=lambda mark: votes[mark])

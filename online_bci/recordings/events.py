@@ -41,7 +41,8 @@ def trigger_events(
     values = np.where(np.isfinite(values), values, _EMPTY)
     starts, lengths = runs(values)
     levels = values[starts]
-    if len(starts) < 2 and not labels or len(np.unique(levels)) > 1000:  # unused, or analogue
+    analogue = len(starts) > 0.3 * len(values) + 10 or len(np.unique(levels)) > 1000
+    if analogue or len(starts) < 2 and not labels:
         return []
     idle = _idle(levels, lengths, lengths > LONGEST_PULSE * rate, labels)
     held = np.median(lengths[levels != idle]) > LONGEST_PULSE * rate if any(levels != idle) else 0

@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import edfio
 import mne
 import numpy as np
 
@@ -48,12 +49,16 @@ def read(path: Path, hints: Hints) -> Contents:
 
 def _open(path: Path) -> Any:
     ending = path.name.lower().removesuffix(".gz").rpartition(".")[2]
-    if ending == "fif" and mne.what(path) == "epochs":
-        return mne.read_epochs(path, preload=False, proj=False)
+    if ending == "fif":
+        if mne.what(path) == "epochs":
+            return mne.read_epochs(path, preload=False, proj=False)
+        return mne.io.read_raw_fif(path, allow_maxshield="yes")
     if ending in ("eeg", "vmrk") and path.with_suffix(".vhdr").exists():
         path = path.with_suffix(".vhdr")
     if ending == "fdt":
         path = path.with_suffix(".set")
+    if ending in ("edf", "bdf"):
+        _check_edf(path)
     try:
         return mne.io.read_raw(path)
     except Exception as error:
@@ -64,22 +69,44 @@ def _open(path: Path) -> Any:
         raise
 
 
+def _check_edf(path: Path) -> None:
+    """Refuse the two kinds of file that MNE would read wrongly, without a word."""
+    with path.open("rb") as file:
+        header = file.read(256)
+    is_bdf = header[:1] == b"\xff"
+    if header[:8] in (b"0       ", b"\xffBIOSEMI") and is_bdf != (path.suffix.lower() == ".bdf"):
+        raise BCIError(f"Its ending belies its format. Rename it to .{'bdf' if is_bdf else 'edf'}.")
+    if header[192:197] == b"EDF+D" and not edfio.read_edf(path).is_continuous:
+        raise BCIError(
+            "It is EDF+D with gaps, so its events would miss their samples. "
+            "Convert it to EDF+C files first, for example with EDFbrowser."
+        )
+
+
 def convert(recording: Any, hints: Hints) -> Contents:
     """The contents of an MNE Raw or Epochs, which is left unchanged."""
     epoched = isinstance(recording, mne.BaseEpochs)
     rate = hints.rate or float(recording.info["sfreq"])
     names, types = list(recording.ch_names), recording.get_channel_types()
+    if hints.labels:
+        if hints.labels not in names:
+            raise BCIError(f"It has no channel {hints.labels} for --labels, nor is that a file.")
+        types[names.index(hints.labels)] = LABEL
     samples = len(recording.events) * len(recording.times) if epoched else recording.n_times
     check_size(len(names), int(samples), rate)
     with mne.use_log_level("WARNING"):
         segments = _epochs(recording, rate) if epoched else _stretches(recording, rate)
     for row, name in enumerate(names):
-        if types[row] == "stim" or role_by_name(name) in (TRIGGER, LABEL):
+        if types[row] in ("stim", LABEL) or role_by_name(name) in (TRIGGER, LABEL):
             for segment in segments:
                 segment.signal[row] = _codes(segment.signal[row], name)
-    units = [SI_UNITS.get(kind, "") for kind in types]
-    bad = recording.info["bads"]
-    types = [BAD if name in bad else kind for name, kind in zip(names, types, strict=True)]
+    # MNE takes a channel without a valid unit for volts, and keeps no public note of that.
+    stated = getattr(recording, "_orig_units", None) or {}
+    units = [
+        "" if stated.get(name) == "n/a" else SI_UNITS.get(kind, "")
+        for name, kind in zip(names, types, strict=True)
+    ]
+    types = [BAD if n in recording.info["bads"] else t for n, t in zip(names, types, strict=True)]
     source = Source(len(names), names, types, units)
     return Contents(source, rate, segments, epoched, _positions(recording.info))
 

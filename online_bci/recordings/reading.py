@@ -47,7 +47,9 @@ def read_recording(
     holds each; `labels` may also be a file of true labels, or a folder of them. `axes` gives an
     array's order, such as "trials,channels,samples".
     """
-    choices: dict[str, Any] = {"channels": channels, "exclude": exclude, "eog": eog, "unit": unit}
+    choices: dict[str, Any] = {"channels": channels, "exclude": exclude, "eog": eog}
+    choices = {key: v.split(",") if isinstance(v, str) else v for key, v in choices.items()}
+    choices["unit"] = unit
     if isinstance(source, Recording) and rate is None and not any(choices.values()):
         return source
     hints = Hints(rate, signal, None if labels is None else os.fspath(labels), axes)
@@ -59,11 +61,21 @@ def read_recording(
         return _assemble(name, contents, choices)
     except BCIError as error:
         where = os.fspath(source) if is_path else name
-        raise BCIError(str(error) if where in str(error) else f"{where}: {error}") from error
+        raise BCIError(
+            str(error) if str(error).startswith((where, "There is no")) else f"{where}: {error}"
+        ) from error
     except OSError as error:
         raise BCIError(f"Could not read {error.filename or name}: {error.strerror}.") from error
     except MemoryError as error:
         raise BCIError(f"{name} does not fit in memory. Split it, or resample it.") from error
+
+
+def reader_for(path: Path) -> str | None:
+    """The module that reads files with this ending."""
+    name = path.name.lower()
+    return next(
+        (module for module, ends in READERS.items() if name.endswith((*ends.split(),))), None
+    )
 
 
 def _read_file(path: Path, hints: Hints) -> Contents:
@@ -71,16 +83,15 @@ def _read_file(path: Path, hints: Hints) -> Contents:
         raise BCIError(f"There is no file {path}. Check the path.")
     if path.is_file() and not path.stat().st_size:
         raise BCIError("The file is empty. Record or copy it again.")
-    for module, endings in READERS.items():
-        if path.name.lower().endswith(tuple(endings.split())):
-            # Labels are a file or a folder if there is one of that name, and otherwise in `path`.
-            outside = Path(hints.labels) if hints.labels and Path(hints.labels).exists() else None
-            reader = import_module(f"online_bci.recordings.{module}")
-            contents = reader.read(path, replace(hints, labels=None) if outside else hints)
-            add_sidecars(contents, path, outside)
-            return contents
-    what = "is a folder; name the files in it" if path.is_dir() else "has no known ending"
-    raise BCIError(f"It {what}. These are read: {' '.join(READERS.values())}.")
+    if not (module := reader_for(path)):
+        what = "is a folder; name the files in it" if path.is_dir() else "has no known ending"
+        raise BCIError(f"It {what}. These are read: {' '.join(READERS.values())}.")
+    # Labels are a file or a folder if there is one of that name, and otherwise lie in `path`.
+    outside = Path(hints.labels) if hints.labels and Path(hints.labels).exists() else None
+    reader = import_module(f"online_bci.recordings.{module}")
+    contents = reader.read(path, replace(hints, labels=None) if outside else hints)
+    add_sidecars(contents, path, outside)
+    return contents
 
 
 def _take(source: Any, hints: Hints) -> Contents:
@@ -113,8 +124,7 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
     check_size(contents.source.count, samples, contents.rate)
     signals = [segment.signal for segment in segments]
     whole = signals[0] if len(signals) == 1 else np.concatenate(signals, axis=1)
-    lists = {key: value.split(",") for key, value in choices.items() if isinstance(value, str)}
-    found = sort_channels(contents.source, whole, **choices | lists | {"unit": choices["unit"]})
+    found = sort_channels(contents.source, whole, **choices)
     del whole
     if not set(found.kinds) & set(BRAIN):
         reasons = (f"{channel} ({reason})" for channel, reason in found.left_out.items())

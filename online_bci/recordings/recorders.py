@@ -11,7 +11,8 @@ from online_bci.errors import BCIError
 from online_bci.recordings.delimited import Table
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\b[^\d\n]{1,12}(\d+(?:[.,]\d+)?) ?(k?)",
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\b"
+    r"[^\d\n]{1,12}(\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )
 _RATE_COLUMN = re.compile(r"(sampl\w* ?(rate|freq\w*)|s?rate|fs|sfreq)( hz)?")
@@ -160,6 +161,10 @@ def _muse(table: Table, layout: Layout) -> bool:
     if {name for name in names if roles.is_electrode(name)} != set(electrodes):
         return False
     layout.rates = (256.0,)
+    if names[-1] == "ELEMENTS":  # Mind Monitor gives each event a row without a sample
+        sampled, last = table.cells[names.index("TP9")].notna(), len(names) - 1
+        table.cells[last] = table.cells[last].shift()
+        table.cells = table.cells[sampled] if sampled.any() else table.cells
     for column, name in enumerate(names):
         if name in electrodes:
             layout.names[column], layout.units[column] = name, layout.units[column] or "uV"

@@ -3,6 +3,7 @@
 import csv
 import glob
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from online_bci.dsp import source_roles as roles
 from online_bci.dsp.channels import channel_key
 from online_bci.errors import BCIError
-from online_bci.recordings.array_events import LABELS, label_list
+from online_bci.recordings.array_events import LABELS, label_list, name_labels
 from online_bci.recordings.contents import Contents
 from online_bci.recordings.events import event_name
 from online_bci.recordings.recording import Event
@@ -21,27 +22,30 @@ from online_bci.text import listing, read_text
 
 _MOST_BYTES = 64 * 2**20
 _NAME_COLUMNS = ("trial_type", "label", "event", "description", "type", "value")
-_LABEL_ENDINGS = (".mat", ".npy", ".npz", ".txt", ".csv", ".tsv")
+_ARRAY_ENDINGS = (".mat", ".npy", ".npz")
+_LABEL_ENDINGS = (*_ARRAY_ENDINGS, ".txt", ".csv", ".tsv")
 
 
 def add_sidecars(contents: Contents, path: Path, labels: Path | None) -> None:
     """Complete the contents of `path` from the files beside it, and from the file `labels`."""
-    stem = re.sub(r"_(i?eeg|meg)$", "", path.name.partition(".")[0])
+    stem = re.sub(r"_(i?eeg|meg)$", "", Path(path.name.removesuffix(".gz")).stem)
     if (channels := path.with_name(f"{stem}_channels.tsv")).is_file():
         _add_channels(contents, channels)
-    hidden = any(e.name == UNKNOWN_CUE for segment in contents.segments for e in segment.events)
     if labels and labels.is_dir():
-        labels = _namesake(path, labels) if hidden or contents.epoched else None
-    elif not labels and hidden:
-        labels = _namesake(path, path.parent / "true_labels") or _namesake(path, path.parent)
-    if not labels and (events := path.with_name(f"{stem}_events.tsv")).is_file():
-        labels = None if contents.epoched else events
+        labels = _namesake(path, labels)
     if labels:
-        is_text = labels.suffix.lower() not in _LABEL_ENDINGS[:3]
+        is_text = labels.suffix.lower() not in _ARRAY_ENDINGS
         if is_text and "onset" in read_text(labels, _MOST_BYTES).casefold():
             _add_events(contents, labels)
         else:
-            _add_true_labels(contents, labels, is_text)
+            _add_true_labels(contents, labels)
+    elif (events := path.with_name(f"{stem}_events.tsv")).is_file() and not contents.epoched:
+        _add_events(contents, events)
+    elif any(e.name == UNKNOWN_CUE for segment in contents.segments for e in segment.events):
+        labels = _namesake(path, path.parent / "true_labels") or _namesake(path, path.parent)
+        with suppress(BCIError):  # nobody asked for this file, and it may be something else
+            if labels:
+                _add_true_labels(contents, labels)
 
 
 def _namesake(path: Path, folder: Path) -> Path | None:
@@ -58,15 +62,12 @@ def _rows(path: Path, key: str) -> dict[int, dict[str, str]]:
         raise BCIError(f"{path} has no column {key}. Add it, or move the file away.")
     reader = csv.reader(lines[top:], delimiter=max("\t;,", key=lines[top].count))
     header = [re.sub(r"[ -]", "_", name.strip().casefold()) for name in next(reader)]
-    rows = {
-        top + reader.line_num: {
-            name: cell.strip()
-            for name, cell in zip(header, row, strict=False)
-            if cell.strip().casefold() not in ("", "n/a")
-        }
-        for row in reader
-    }
-    return {line: row for line, row in rows.items() if row}
+    rows = {}
+    for row in reader:
+        cells = zip(header, map(str.strip, row), strict=False)
+        if filled := {name: cell for name, cell in cells if cell.casefold() not in ("", "n/a")}:
+            rows[top + reader.line_num] = filled
+    return rows
 
 
 def _add_channels(contents: Contents, path: Path) -> None:
@@ -115,38 +116,52 @@ def _add_events(contents: Contents, path: Path) -> None:
     contents.notices.append(f"Events are taken from {path.name}.")
 
 
-def _add_true_labels(contents: Contents, path: Path, is_text: bool) -> None:
-    """Give the cues that hide their class, or all epochs, the labels of a list, in order."""
-    if is_text:
-        labels = list(map(event_name, re.findall(r"[^\s,;]+", read_text(path, _MOST_BYTES))))
-    else:
+def _read_labels(path: Path) -> list[str]:
+    if path.suffix.lower() in _ARRAY_ENDINGS:
         variables = load_variables(path)
         if (value := variables.get(f"{LABELS} data")) is None:
             raise BCIError(f"{path} has no labels under a usual name. {variables.describe()}")
-        labels = label_list(value)
-    if contents.epoched:
+        return label_list(value)
+    lines = [line.strip(' \t",;') for line in read_text(path, _MOST_BYTES).split("\n")]
+    lines = [line for line in lines if line]
+    cells = lines if len(lines) > 1 else re.findall(r"[^\s,;]+", "".join(lines))
+    labels = [event_name(_as_number(cell)) for cell in cells]
+    return labels[1:] if labels and roles.role_by_name(labels[0]) == roles.LABEL else labels
+
+
+def _as_number(cell: str) -> float | str:
+    """MATLAB and NumPy write 1 as 1.000e+00."""
+    try:
+        return float(cell)
+    except ValueError:
+        return cell
+
+
+def _add_true_labels(contents: Contents, path: Path) -> None:
+    """Give the cues that hide their class the labels of a list, in order."""
+    labels = _read_labels(path)
+    if contents.epoched and len({e.name for s in contents.segments for e in s.events}) < 2:
         for segment in contents.segments:
-            segment.events = [replace(e, name=UNKNOWN_CUE) for e in segment.events[:1]]
-            segment.events = segment.events or [Event(UNKNOWN_CUE, contents.zero)]
+            onset = segment.events[0].onset if segment.events else contents.zero
+            segment.events = [Event(UNKNOWN_CUE, onset)]
     events = [(s.events, n) for s in contents.segments for n in range(len(s.events))]
-    graz = any(owner[n].name == "768" for owner, n in events)
-    names = contents.classes
-    if graz:  # their lists count the classes from 1
-        names = {str(number): code for number, code in enumerate(list(GRAZ_CLASSES)[:4], 1)}
-    elif "-1" in labels and len(names) == 2:
-        names = dict(zip(("-1", "1"), names.values(), strict=True))
-    elif "0" in labels:
-        names = {str(int(code) - 1): name for code, name in names.items()}
+    if any(owner[n].name == "768" for owner, n in events):  # Graz counts its classes from 1
+        labels = name_labels(labels, list(GRAZ_CLASSES)[:4], first=1)
+    else:
+        labels = name_labels(labels, contents.classes)
     hidden = [(owner, n) for owner, n in events if owner[n].name == UNKNOWN_CUE]
-    cues = [(owner, n) for owner, n in events if owner[n].name in (UNKNOWN_CUE, *names.values())]
-    if is_text and len(labels) - 1 in (len(hidden), len(cues)) and labels[0] not in labels[1:]:
-        del labels[0]  # a header
-    places = next((p for p in (hidden, cues) if len(p) == len(labels)), None)
-    if places is None:
+    if not hidden:
+        contents.notices.append(f"All its cues have a class, so {path.name} is not used.")
+        return
+    # A list may also cover the cues that show their class. Then it must agree with them.
+    cues = [(owner, n) for owner, n in events if owner[n].name in (UNKNOWN_CUE, *labels)]
+    places = hidden if len(hidden) == len(labels) else cues
+    pairs = list(zip(places, labels, strict=False))
+    if len(places) != len(labels) or any(o[n].name not in (UNKNOWN_CUE, b) for (o, n), b in pairs):
         raise BCIError(
-            f"{path} has {len(labels)} labels, but {len(hidden)} cues lack one. "
+            f"The {len(labels)} labels in {path} don't fit its {len(hidden)} cues without a class. "
             "Give the labels of this very recording with --labels."
         )
-    for (owner, n), label in zip(places, labels, strict=True):
-        owner[n] = replace(owner[n], name=names.get(label, label) or UNKNOWN_CUE)
-    contents.notices.append(f"The classes of {len(labels)} cues are taken from {path.name}.")
+    for (owner, n), label in pairs:
+        owner[n] = replace(owner[n], name=label or UNKNOWN_CUE)
+    contents.notices.append(f"The classes of {len(hidden)} cues are taken from {path.name}.")

@@ -14,6 +14,7 @@ from online_bci.recordings.vocabulary import GRAZ_CLASSES, REST, event_key, mean
 REACTION = 0.5  # s from a cue until the brain follows it
 USUAL_LENGTH = 4.0  # s of imagery, where nothing tells
 _QUICKEST_TRIAL = 2.5  # s; the same cue again so soon is a repeat
+_SAME_MOMENT = 0.1  # s
 _LONGEST_GAP = 60.0  # s; a longer wait is a pause
 
 
@@ -98,7 +99,9 @@ def find_cues(events: list[Event], labels: Mapping[str, str], window: float) -> 
 def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float) -> list[Cue]:
     marked = [event for event in events if event.name in labels]
     changes = [b.onset - a.onset for a, b in pairwise(marked) if labels[a.name] != labels[b.name]]
-    soon = max(_QUICKEST_TRIAL, 0.6 * min(changes)) if len(changes) > 3 else _QUICKEST_TRIAL
+    # In a random order, a class comes twice in a row on average. Longer runs are repeats.
+    soon = _QUICKEST_TRIAL if len(marked) > 2.8 * (len(changes) + 1) else _SAME_MOMENT
+    soon = max(soon, min(USUAL_LENGTH, 0.6 * min(changes, default=0)))
     # Start and end markers enclose trials, not blocks, if the class doesn't change between them.
     enclosed = {
         index
@@ -113,11 +116,12 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
         label, part = labels.get(event.name), meaning(event.name)
         if label is not None:
             # Graz files give a cue the length of the arrow on the screen, not of the imagery.
-            timed = event.duration >= window - 1e-6 and event_key(event.name) not in GRAZ_CLASSES
+            arrow = event_key(event.name) in GRAZ_CLASSES and event.duration < 2
+            timed = event.duration >= window - 1e-6 and not arrow
             end = event.onset + (event.duration if timed else 0)
             gap = event.onset - current.last if current and current.label == label else np.inf
-            if current and running and gap <= (_LONGEST_GAP if index in enclosed else soon):
-                current.last = event.onset if gap > 0.1 else current.last  # else one cue, twice
+            if current and running and gap <= (USUAL_LENGTH + 1 if index in enclosed else soon):
+                current.last = event.onset if gap > _SAME_MOMENT else current.last
                 current.end = max(current.end, end if timed else current.last)
             else:
                 current = Cue(label, event.onset, event.onset, end)
@@ -125,7 +129,7 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
             running = True
         elif current and part == "cancel":
             current.void, running = True, False
-        elif current and part not in (None, "bad") and event.onset > current.onset + 0.1:
+        elif current and part not in (None, "bad") and event.onset > current.onset + _SAME_MOMENT:
             running = False
             current = None if part == "start" else current
     return cues
@@ -135,12 +139,16 @@ def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: floa
     # A marker that comes sooner than this only takes the cue off the screen.
     earliest = max(cue.onset + REACTION + window, cue.last)
     ends = [event for event in later if meaning(event.name) == "end"]
-    ends = [e for e in ends if e.onset >= earliest or e.name == "end" and e.onset > cue.onset + 0.1]
+    ends = [
+        e
+        for e in ends
+        if e.onset >= earliest or e.name == "end" and e.onset > cue.onset + _SAME_MOMENT
+    ]
     others = [event for event in later if event.onset >= earliest - REACTION]
     bounds = [event.onset for event in others if meaning(event.name) or usual_class(event.name)]
     limit = min([*bounds, following.onset if following else np.inf])
     rests = [event for event in others if meaning(event.name) == REST]
-    closing = [event.onset for event in ends + rests if event.onset <= limit + 0.1]
+    closing = [event.onset for event in ends + rests if event.onset <= limit + _SAME_MOMENT]
     if following and following.label == REST and following.onset <= limit:
         closing.append(following.onset)
     if closing and min(closing) - cue.last <= _LONGEST_GAP:
@@ -176,7 +184,7 @@ def idle_times(
 
     times = []
     for cue, following, between in gaps:
-        signs = [e.onset for e in between if busy(e) and e.onset >= cue.end - 0.1]
+        signs = [e.onset for e in between if busy(e) and e.onset >= cue.end - _SAME_MOMENT]
         stop = min([following.onset, *signs])
         if not cue.void and 0 < stop - cue.end <= _LONGEST_GAP:
             times.append((cue.end, stop))

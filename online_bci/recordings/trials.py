@@ -151,6 +151,7 @@ def _mapping(
     classes: Sequence[str] | None,
 ) -> dict[str, str]:
     mapping = {name: label for event, label in asked.items() for name in find_events(event, names)}
+    mapping |= {event: label for event, label in asked.items() if event in names}
     if classes is not None:
         if strange := [label for label in mapping.values() if label not in (*classes, REST)]:
             raise BCIError(
@@ -178,7 +179,8 @@ def _no_classes(
         )
     if vocabulary.UNKNOWN_CUE in counts:
         return f"The cues of {files} hide their class. Give the file of true labels with --labels."
-    likely = sorted(name for name, _ in counts.most_common(3))[-2:]
+    likely = (vocabulary.likely_options(counts) or ["", "A,B"])[1].split(",")
+    likely = likely if set(likely) <= set(counts) else ["A", "B"]
     pairs = zip(likely, classes or ("left", "right"), strict=False)
     return (
         f"It is not clear which events of {files} are the classes. The events are: "
@@ -257,7 +259,7 @@ def _add_run(
     if strays := len(every) - len(events):
         notices.append(f"Markers ignored, as they fall inside another class's trial: {strays}.")
     own = any(name.startswith(OWN_CUE) for name in mapping)
-    notices += _choices(cues, told=bool(interval) or own)
+    notices += _choices(cues, window, told=bool(interval) or own)
     found.notices += [f"{recording.name}: {notice}" for notice in notices]
 
 
@@ -271,11 +273,13 @@ def _bounds(cue: Cue, limit: float, interval: Interval | None, window: float) ->
     return cue.onset + interval[0], stop
 
 
-def _choices(cues: list[Cue], told: bool) -> list[str]:
+def _choices(cues: list[Cue], window: float, told: bool) -> list[str]:
     """Say what was inferred."""
     notices = [] if cues else ["It has none of the events, so it gives no trial."]
     if repeated := sum(cue.last > cue.onset for cue in cues):
         notices.append(f"Markers repeat inside {repeated} trials; each of these counts once.")
+    if not told and cues and all(cue.end - cue.onset < REACTION + window for cue in cues):
+        notices.append("The events are short, so each is used whole. --interval overrides that.")
     inferred = [cue for cue in cues if cue.inferred]
     if inferred and not told:
         length = np.median([cue.end - cue.onset for cue in inferred])

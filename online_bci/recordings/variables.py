@@ -24,7 +24,7 @@ class Variables:
         self.pickled = pickled
 
     def find(self, names: str, fits: Callable[[Any], Any] = np.size) -> str | None:
-        """The variable for the first of `names` that is there and fits, in any struct or spelling."""
+        """The variable for the first of `names` that fits, in any struct or spelling."""
         for name in names.split():
             for key, value in self.values.items():
                 spelled = "." + _plain(key)

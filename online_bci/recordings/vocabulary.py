@@ -61,7 +61,7 @@ def event_key(name: str) -> str:
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> str | None:
     """A marker's part in a session: start, end, rest, pause, cancel or bad. None for others."""
-    if name.casefold().startswith("bad"):
+    if re.match(r"bad(_|\b)", name, re.IGNORECASE):
         return "bad"
     key = re.sub(r"[_/-]", "", event_key(name))
     return next((part for part, names in _MEANINGS.items() if re.fullmatch(names, key)), None)
@@ -97,12 +97,27 @@ def obvious_classes(names: Iterable[str], epoched: bool) -> dict[str, str]:
     return dict(sorted(found.items(), key=order))
 
 
+def likely_options(counts: Mapping[str, int]) -> list[str] | None:
+    """A guess at --events and --rest: classes are cued about equally often, and rest once a cue."""
+    free = {name: n for name, n in sorted(counts.items()) if n > 1 and not meaning(name)}
+    groups = [[name for name, n in free.items() if low <= n <= 1.6 * low] for low in free.values()]
+    classes = max(groups, key=lambda group: (min(len(group), 2), free[group[0]]), default=[])
+    parts = [name for name in free if _BODY_PART.fullmatch(event_key(name))]
+    classes = parts if len(parts) > 1 else classes[:6] if len(classes) > 1 else list(free)[:6]
+    if len(classes) < 2:
+        return None
+    cues = sum(free[name] for name in classes)
+    rests = [name for name in counts if meaning(name) == REST]
+    rests += [name for name in ("T0", "0") if name not in classes and free.get(name, 0) > cues / 2]
+    return ["--events", ",".join(classes), *(["--rest", rests[0]] if rests else [])]
+
+
 def find_events(asked: str, names: Iterable[str]) -> list[str]:
     """The events that the user means by `asked`: that very name, or else its other spellings."""
     names = list(names)
     key = event_key(asked)
     return (
-        [name for name in names if name == asked]
+        [name for name in names if name.casefold() == asked.casefold()]
         or [name for name in names if key in (event_key(name), usual_class(name))]
         or [name for name in names if key in map(event_key, name.split("/"))]  # MNE's tags
     )
