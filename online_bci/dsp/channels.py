@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from online_bci.errors import BCIError
+from online_bci.text import listing
 
 _TYPE_PREFIX = re.compile(r"^(eeg|meg)[\s:_-]+(?=\w)")
 _REFERENCE_SUFFIX = re.compile(r"(?<=\w)[\s:_-]+(ref|le|ar|av|avg)$")
@@ -31,7 +32,7 @@ def match_channels(wanted: Sequence[str], offered: Sequence[str]) -> list[int]:
         found = [index for index in alike if offered[index] == name] or alike
         if len(found) > 1:
             raise BCIError(
-                f"The channel {name} could be any of {listed([offered[i] for i in found])}. "
+                f"The channel {name} could be any of {listing([offered[i] for i in found])}. "
                 "Give the channels distinct names."
             )
         if found and found[0] not in indices:
@@ -40,14 +41,8 @@ def match_channels(wanted: Sequence[str], offered: Sequence[str]) -> list[int]:
             missing.append(name)
     if missing:
         raise BCIError(
-            f"Missing channel{'s' * (len(missing) > 1)}: {listed(missing)}. "
-            f"Found: {listed(offered)}. Use the montage of the calibration, or calibrate again "
+            f"Missing channel{'s' * (len(missing) > 1)}: {listing(missing)}. "
+            f"Found: {listing(offered)}. Use the montage of the calibration, or calibrate again "
             "and leave out what is missing with --exclude."
         )
     return indices
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Names for a message, cut short where they are many."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

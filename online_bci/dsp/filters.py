@@ -19,6 +19,11 @@ class Filter(msgspec.Struct, frozen=True):
             np.concatenate([self.sections, other.sections]), np.convolve(self.taps, other.taps)
         )
 
+    def is_stable(self) -> bool:
+        """Whether all poles lie inside the unit circle."""
+        one, first, second = self.sections[:, 3:].T
+        return bool(np.all((one == 1) & (abs(second) < 1) & (abs(first) < 1 + second)))
+
 
 class RunningFilter:
     """A filter at work on a stream of (rows, samples) blocks."""

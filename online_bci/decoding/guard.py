@@ -1,0 +1,152 @@
+"""Following the signal's health over time: its unit, its dead channels, each window's status."""
+
+import logging
+from collections import Counter
+
+import numpy as np
+
+from online_bci.decoding.decision import Status
+from online_bci.decoding.rebuilding import rebuilding_matrix
+from online_bci.decoding.signal_check import Findings, SignalCheck
+from online_bci.dsp.meter import BRAIN, Meter, Reading
+from online_bci.dsp.units import unit_factors
+from online_bci.model.model import Model
+from online_bci.text import listing
+
+logger = logging.getLogger(__name__)
+
+# A channel counts as dead once it has been faulty for so many seconds. A loud one gets longer, as
+# that may be a clenched jaw, and no command should come from one.
+_SILENT_PATIENCE, _LOUD_PATIENCE = 3.0, 10.0
+_SILENT_FAULTS = ("flat", "railed", "missing")
+_RECOVERY = 4  # a sound window undoes so many faulty ones
+_UNLIKE_PATIENCE = 2.0
+
+
+class Guard:
+    """Decides whether a window may be decoded.
+
+    `repair` (channels, channels) turns the incoming signal into the calibration's: it changes the
+    unit and rebuilds the `rebuilt` channels. It is a new object whenever it has changed.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._meter = Meter(model.rate, model.grid.length)
+        self._factors = np.ones(len(model.channels))
+        self._wear: dict[int, float] = {}  # by channel; dead from 1
+        self._faults: dict[int, str] = {}
+        self._dead: tuple[int, ...] = ()
+        self._unlike_seconds = 0.0
+        self._told: Counter[str] = Counter()
+        self._news: list[str] = []
+        self._configure()
+        self.reset()
+
+    def reset(self) -> None:
+        """Work the unit out anew, as another sender may follow."""
+        self._unit_known = False
+
+    @property
+    def channel_states(self) -> dict[str, str]:
+        """Each channel's state in the last window."""
+        return {
+            name: "rebuilt" if index in self.rebuilt else self._faults.get(index, "ok")
+            for index, name in enumerate(self._model.channels)
+        }
+
+    def judge(self, window: np.ndarray) -> Status:
+        """The status of the next raw window (channels, samples)."""
+        reading = self._meter(window)
+        findings = self._check(reading)
+        if not self._unit_known and (findings.faults or findings.unlike):
+            findings = self._try_another_unit(reading, findings)
+        self._faults = findings.faults
+        if self._faults or self._wear:
+            self._follow_channels()
+        self._unlike_seconds = self._unlike_seconds + self._model.hop if findings.unlike else 0
+
+        faults = [fault for index, fault in self._faults.items() if index not in self.rebuilt]
+        if findings.unlike and self._unlike_seconds > _UNLIKE_PATIENCE:
+            self._tell(
+                f"The signal is unlike the calibration's: {findings.unlike}. Check that this is "
+                "the right stream and channel order, and the reference and ground electrodes.",
+                topic="unlike",
+            )
+            return "bad_signal"
+        if self._dead != self.rebuilt or "flat" in faults:
+            return "bad_signal"
+        if faults or findings.unlike:
+            return "artifact"
+        if not self._unit_known:
+            self._accept_unit()
+        return "ok"
+
+    def report(self) -> None:
+        """Log what has changed since the last call."""
+        while self._news:
+            logger.warning(self._news.pop(0))
+
+    def _configure(self) -> None:
+        matrix = rebuilding_matrix(self._model, self._dead) if self._dead else None
+        self.rebuilt = () if matrix is None else self._dead
+        self.repair = np.diag(self._factors) if matrix is None else matrix * self._factors
+        self._check = SignalCheck(self._model.baseline, self._factors, self.rebuilt)
+
+    def _try_another_unit(self, reading: Reading, findings: Findings) -> Findings:
+        usual = self._model.baseline.usual[BRAIN]
+        factors = unit_factors(reading.levels[BRAIN], usual, self._model.kinds)
+        if np.array_equal(factors, self._factors):
+            return findings
+        self._factors = factors
+        self._configure()
+        return self._check(reading)
+
+    def _accept_unit(self) -> None:
+        self._unit_known = True
+        if sizes := [f"{1 / factor:g}" for factor in np.unique(self._factors) if factor != 1]:
+            self._tell(
+                f"The signal is in another unit than the calibration ({' and '.join(sizes)} times "
+                "its numbers), and is scaled to match."
+            )
+
+    def _follow_channels(self) -> None:
+        hop = self._model.hop
+        for channel in self._wear.keys() | self._faults.keys():
+            wear, fault = self._wear.pop(channel, 0.0), self._faults.get(channel)
+            if fault:
+                wear += hop / (_SILENT_PATIENCE if fault in _SILENT_FAULTS else _LOUD_PATIENCE)
+            else:
+                wear -= hop * _RECOVERY / _LOUD_PATIENCE
+            if wear > 0:
+                self._wear[channel] = min(wear, 1.5)  # the surplus bridges a moment's calm
+        dead = tuple(sorted(channel for channel, wear in self._wear.items() if wear >= 1))
+        if dead != self._dead:
+            earlier, self._dead = self._dead, dead
+            self._configure()
+            self._tell_of_channels(earlier)
+
+    def _tell_of_channels(self, earlier: tuple[int, ...]) -> None:
+        names = self._model.channels
+        if back := [names[index] for index in earlier if index not in self._dead]:
+            self._tell(f"Working again: {listing(back)}.")
+        lost = [f"{names[i]} ({self._faults[i]})" for i in self._dead if i not in earlier]
+        if lost and self.rebuilt:
+            self._tell(
+                f"Faulty: {listing(lost)}. Rebuilt from the other channels, at some cost in "
+                "accuracy. Check the electrode."
+            )
+        elif lost:
+            self._tell(
+                f"Faulty: {listing(lost)}. The other channels can't stand in, so nothing is "
+                "decoded. Check the electrodes and the amplifier's gain, or calibrate again."
+            )
+
+    def _tell(self, message: str, topic: str | None = None) -> None:
+        """Queue a message. One that keeps coming back is logged ever more rarely."""
+        self._told[topic or message] += 1
+        times = self._told[topic or message]
+        if len(self._told) > 1000:
+            self._told.clear()
+        if times in (1, 100, 10_000):
+            self._news.append(message)
