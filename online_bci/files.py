@@ -37,3 +37,14 @@ def unused_path(path: Path) -> Path:
         number += 1
         candidate = path.with_stem(f"{path.stem}-{number}")
     return candidate
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path that plainly can't be written, before the work that would go into it."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir():
+        raise BCIError(f"{path} is a folder. Name a file in it.")
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise BCIError(
+            f"Can't write {path}, as {folder} is no writable folder. Choose another path."
+        )

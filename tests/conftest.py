@@ -26,6 +26,24 @@ def data():
     return DATA
 
 
+@pytest.fixture(scope="session")
+def model_path(tmp_path_factory):
+    """A model of left, right and rest, from a run of the simulator's default person."""
+    from online_bci import calibrate
+    from online_bci.simulation.session import simulate_recording
+
+    path = tmp_path_factory.mktemp("model") / "me.bci"
+    calibrate([simulate_recording(seed=100, minutes=6)]).save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def model(model_path):
+    from online_bci import load_model
+
+    return load_model(model_path)
+
+
 @pytest.fixture
 def start():
     """Start `online-bci ARGS`, or another `program`, and end it with the test."""

@@ -5,7 +5,8 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -67,3 +68,22 @@ def show_notices() -> None:
     logger = logging.getLogger("online_bci")
     logger.handlers = [_Notices()]
     logger.setLevel(logging.INFO)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. Away from a terminal, it prints each quarter."""
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    errors = console(stderr=True)
+    columns = (title, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task, quarters = bar.add_task(title, total=1), {0}
+
+        def advance(share: float) -> None:
+            bar.update(task, completed=share)
+            if not errors.is_terminal and (quarter := int(4 * share)) not in quarters:
+                quarters.add(quarter)
+                print(f"{title}: {25 * quarter}%", file=sys.stderr, flush=True)
+
+        yield advance

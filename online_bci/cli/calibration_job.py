@@ -1,0 +1,112 @@
+"""The work of `online-bci calibrate`: train on files, save the model and its report, and tell."""
+
+import logging
+import os
+import shlex
+import subprocess
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from online_bci.cli.model_summary import model_json, show_verdict
+from online_bci.cli.options import parse_events
+from online_bci.cli.terminal import progress_bar, show, show_json
+from online_bci.errors import BCIError
+from online_bci.files import check_writable, unused_path
+from online_bci.training.calibration import Calibration, run_calibration
+from online_bci.training.preparation import read_all
+from online_bci.training.recipe import load_recipe
+from online_bci.training.verdict import Trained
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Job:
+    """The options of one calibration. They are checked at once, before anyone sits a session."""
+
+    output: Path | None
+    events: list[str] | None
+    rest: str | None
+    interval: tuple[float, float] | None
+    recipe: str
+    flags: dict[str, float | None]
+    seed: int
+    jobs: int | None
+    report: bool
+    as_json: bool
+    reading: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        self._recipe = load_recipe(self.recipe, **self.flags)
+        check_writable(self.output or Path("models", "model.bci"))
+        if self.output and self.output.is_file() and self.output.suffix != ".bci":
+            with self.output.open("rb") as file:
+                if file.read(2) not in (b"PK", b"") or self.output.suffix == ".npz":
+                    raise BCIError(
+                        f"-o would replace {self.output}, which is no model. Name a .bci."
+                    )
+
+    def train(
+        self, files: Sequence[Path], progress: Callable[[float], None] | None = None
+    ) -> Trained:
+        """Calibrate on the files, and print the verdict."""
+        recordings, events = read_all(files, **self.reading), parse_events(self.events, files)
+        with progress_bar("Calibrating") as advance:
+
+            def tell(share: float) -> None:
+                advance(share)
+                if progress:
+                    progress(share)
+
+            settings = (events, self.rest, self.interval, self.seed, self.jobs)
+            calibration = run_calibration(recordings, self._recipe, *settings, progress=tell)
+
+        model = calibration.model
+        path = self.output or unused_path(Path("models", f"{files[0].stem}-{_now()}.bci"))
+        model.save(path)
+        report = _write_report(calibration, path) if self.report else None
+        if self.as_json:
+            show_json(model_json(model) | {"model": str(path), "report": report and str(report)})
+        else:
+            show_verdict(model)
+            show(f"\nModel: {path}" + (f"\nReport: {report}" if report else ""))
+        return Trained(model, path, report)
+
+    def command_line(self, file: Path) -> str:
+        """The command that trains the same model from `file`."""
+        words = ["online-bci", "calibrate", str(file)]
+        for events in self.events or ():
+            words += ["--events", events]
+        if self.interval:
+            words += ["--interval", *(f"{seconds:g}" for seconds in self.interval)]
+        recipe = self.recipe if self.recipe != "auto" else None
+        named = {"rest": self.rest, "recipe": recipe, "seed": self.seed or None}
+        for name, value in (named | self.flags | self.reading | {"output": self.output}).items():
+            if value is not None:
+                text = ",".join(value) if isinstance(value, list) else str(value)
+                words += [f"--{name.replace('_', '-')}", text]
+        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def new_recording_path() -> Path:
+    """A name that no earlier session has."""
+    return unused_path(Path("recordings", f"session-{_now()}.xdf"))
+
+
+def _now() -> str:
+    return datetime.now().strftime("%Y%m%d-%H%M%S")
+
+
+def _write_report(calibration: Calibration, model_path: Path) -> Path | None:
+    from online_bci.report.report import write_report
+
+    path = model_path.with_suffix(".html" if model_path.suffix != ".html" else ".report.html")
+    try:
+        write_report(calibration, path)
+    except BCIError as error:
+        logger.warning(f"The model is saved, but not its report. {error}")
+        return None
+    return path

@@ -1,0 +1,13 @@
+"""The options of the commands that run a model."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")]
+NoAdapt = Annotated[bool, typer.Option("--no-adapt", help="Don't adapt to the day's signal.")]
+Hold = Annotated[bool, typer.Option("--hold", help="Keep a command on while its evidence lasts.")]
+Insist = Annotated[
+    bool, typer.Option("--insist", help="Fire commands even if the model is at chance.")
+]

@@ -1,0 +1,49 @@
+"""`online-bci evaluate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from online_bci.cli import options
+from online_bci.cli.decoder_options import Insist, ModelFile, NoAdapt
+from online_bci.cli.terminal import show, show_json
+
+
+@options.with_reading_options
+def command(
+    model: ModelFile,
+    files: Annotated[list[Path], typer.Argument(help="Labelled recordings, oldest first.")],
+    reading: dict[str, Any],
+    events: options.Events = None,
+    rest: options.Rest = None,
+    interval: options.Interval = None,
+    no_adapt: NoAdapt = False,
+    insist: Insist = False,
+    as_json: options.Json = False,
+) -> None:
+    """Score a model by replaying recordings through it. Events are read as at its calibration.
+
+    Example: online-bci evaluate models/me.bci run3.edf
+    """
+    from online_bci.cli.model_summary import show_confusion
+    from online_bci.model.model import load_model
+    from online_bci.recordings.reading import read_recording
+    from online_bci.training.evaluation import evaluate
+    from online_bci.training.verdict import accuracy_sentences, command_sentences, headline
+
+    loaded = load_model(model)
+    scores = evaluate(
+        loaded,
+        [read_recording(file, **reading) for file in files],
+        events=options.parse_events(events, files),
+        rest=rest,
+        interval=interval,
+        adapt=not no_adapt,
+        insist=insist,
+    )
+    if as_json:
+        return show_json(scores)
+    commands = command_sentences(scores["commands"], loaded.above_chance or insist)
+    show("\n".join([headline(scores), *accuracy_sentences(scores), *commands]))
+    show_confusion(scores)

@@ -1,0 +1,70 @@
+"""Showing a model and its scores, for `calibrate`, `evaluate` and `inspect`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from online_bci.cli.terminal import show, show_json, show_table
+from online_bci.model.archive import VERSION, damaged
+from online_bci.model.model import Model, load_model
+from online_bci.text import listing
+from online_bci.training.verdict import verdict
+
+_FEATURES_SHOWN = 8
+
+
+def describe_model(path: Path, as_json: bool) -> None:
+    """Print what a model file holds."""
+    model = load_model(path)
+    try:
+        if as_json:
+            return show_json(model_json(model))
+        show(f"{path}: a model from the recipe {model.recipe['name']}")
+        show(f"Classes: {listing(model.classes, 40)}")
+        show(f"{len(model.channels)} channels at {model.rate:g} Hz: {listing(model.channels, 80)}")
+        show(f"Windows of {model.window:g} s, every {model.hop:g} s\n")
+        show_verdict(model)
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged(path, f"its scores or recipe are incomplete: {error}") from None
+
+
+def model_json(model: Model) -> dict[str, Any]:
+    """The scores, and what the model is."""
+    return model.scores | {
+        "format_version": VERSION,
+        "recipe": model.recipe["name"],
+        "channels": model.channels,
+        "rate": model.rate,
+        "window": model.window,
+        "overlap": model.overlap,
+        "features": [feature.name for feature in model.features],
+    }
+
+
+def show_verdict(model: Model) -> None:
+    """Print the held-out scores, the selected features and the advice."""
+    said = verdict(model)
+    show("\n".join([said.headline, *said.details]))
+    show_confusion(model.scores)
+    families = Counter(feature.family for feature in model.features)
+    show(
+        f"\nSelected {len(model.features):,} of {model.scores['candidate_features']:,} features "
+        f"({listing(f'{count} {family}' for family, count in families.most_common())}). "
+        "The most telling:"
+    )
+    for feature in model.features[:_FEATURES_SHOWN]:
+        show(f"  {feature.name}")
+    show("\nNext:")
+    for sentence in said.advice:
+        show(f"  {sentence}")
+
+
+def show_confusion(scores: dict[str, Any]) -> None:
+    """Print how the trials of each class were decided."""
+    if scores["trials"]:
+        rows = zip(scores["classes"], scores["confusion"], strict=True)
+        show()
+        show_table(
+            ["cued \\ decided", *scores["classes"]],
+            [[name, *(f"{round(count, 1):g}" for count in row)] for name, row in rows],
+        )

@@ -1,0 +1,218 @@
+"""Calibration: a model from labelled recordings, with scores from trials that it never saw."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
+
+from online_bci.decoding.decoder import Decoder
+from online_bci.dsp.windows import Grid
+from online_bci.errors import BCIError
+from online_bci.model.model import Model
+from online_bci.recordings.recording import Recording
+from online_bci.recordings.trials import Events, Interval, Trials, find_trials
+from online_bci.training.examples import Examples, cut_examples
+from online_bci.training.fitting import Fit, Fitter
+from online_bci.training.preparation import Prepared, prepare, read_all
+from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
+from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
+from online_bci.training.tally import Course, Tally
+from online_bci.training.threshold import choose_threshold, sweep
+from online_bci.training.traces import Trace, probabilities_of
+
+logger = logging.getLogger(__name__)
+
+LEAST_TRIALS = 4  # of each class: fewer leave the inner folds nothing to train on
+_MOST_JOBS = 4  # by default; each holds a copy of its training windows
+
+
+@dataclass
+class Calibration:
+    """A model, and what its report is drawn from.
+
+    `recordings` have the model's channels. `quality` marks every channel of the montage. `traces`
+    are the held-out decisions. `trade_off` pairs thresholds with the held-out tally at each.
+    """
+
+    model: Model
+    recordings: list[Recording]
+    trials: Trials
+    quality: dict[str, str]
+    traces: list[Trace]
+    trade_off: tuple[np.ndarray, list[Tally]]
+
+
+def calibrate(
+    recordings: Sequence[Any],
+    *,
+    events: Events | None = None,
+    rest: str | None = None,
+    interval: Interval | None = None,
+    recipe: RecipeSource = "auto",
+    window: float | None = None,
+    overlap: float | None = None,
+    false_commands: float | None = None,
+    mains: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Model:
+    """Train a model on recordings, paths, or MNE Raw or Epochs. Its `scores` are held-out ones.
+
+    `events` maps events to classes, or lists those that keep their names, or has one such entry for
+    each recording. `progress` is called with the share done. The other arguments are the flags
+    of `online-bci calibrate`.
+    """
+    checked = load_recipe(
+        recipe, window=window, overlap=overlap, false_commands=false_commands, mains=mains
+    )
+    settings = (events, rest, interval, seed, jobs, progress)
+    return run_calibration(read_all(recordings), checked, *settings).model
+
+
+def run_calibration(
+    recordings: Sequence[Recording],
+    recipe: Recipe,
+    events: Events | None = None,
+    rest: str | None = None,
+    interval: Interval | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Calibration:
+    """Validate the recipe, then fit it to all trials.
+
+    For each fold a whole model is fitted without it, and the decoder replays the fold's signal.
+    """
+    if not 0 <= seed < 2**20 or jobs == 0:
+        raise BCIError("--seed must be from 0 to 1048575, and --jobs at least 1.")
+    trials = find_trials(
+        recordings, events=events, rest=rest, interval=interval, window=recipe.window
+    )
+    for notice in trials.notices:
+        logger.info(notice)
+    check_trials(trials)
+    prepared = prepare(recordings, keep_eyes=any(step.fitted for step in recipe.spatial))
+    grid = Grid(prepared.rate, recipe.window, recipe.overlap)
+    check_grid(grid)
+
+    # One BLAS thread each: the folds fill the cores, and results don't depend on their number.
+    with threadpool_limits(1):
+        examples = cut_examples(prepared.recordings, trials, recipe, grid)
+        ticks, total, tell = count(1), 1, progress or (lambda share: None)
+        fitter = Fitter(recipe, examples, seed, tick=lambda: tell(next(ticks) / total))
+        everything = np.arange(len(trials.trials))
+        folds, scheme = fitter.split(everything)
+        subsets = [everything, *(everything[folds != fold] for fold in np.unique(folds))]
+        total = sum(map(fitter.ticks, subsets))
+        workers = Parallel(jobs or min(_MOST_JOBS, os.cpu_count() or 1), backend="threading")
+        final, *fits = workers(delayed(fitter.fit)(subset) for subset in subsets)
+        held_out = [
+            _replay(fit.model, examples, everything[folds == fold])
+            for fit, fold in zip(fits, np.unique(folds), strict=True)
+        ]
+
+    traces = [trace for own in held_out for trace in own]
+    results = outcomes(traces, trials.trials)
+    scores = accuracy_scores(results, trials.classes, folds[[r.trial.group for r in results]])
+    thresholds = _Thresholds(recipe, trials, grid.hop, final.model)
+    tally = sum(
+        (
+            thresholds.tally(fit, own, [t for other in held_out if other is not own for t in other])
+            for fit, own in zip(fits, held_out, strict=True)
+        ),
+        Tally(),
+    )
+    if not scores["above_chance"]:
+        tally = tally.silenced()
+    threshold = thresholds.choose(final, traces)
+    scores |= {
+        "commands": command_scores(tally, threshold, trials),
+        "validation": {"by": scheme, "folds": len(fits)},
+        "candidate_features": final.candidates,
+        "left_out": prepared.left_out,
+    }
+    model = _finished(final.model, prepared, scores, threshold, interval)
+    trade_off = thresholds.sweep(final.traces or traces)
+    return Calibration(model, prepared.recordings, trials, prepared.quality, traces, trade_off)
+
+
+def check_trials(trials: Trials) -> None:
+    """Refuse what is too little to train and validate on."""
+    counts = {name: sum(trial.label == name for trial in trials.trials) for name in trials.classes}
+    if len(counts) < 2:
+        raise BCIError(
+            f"There is only one class, {trials.classes[0]}. A model needs at least two: name "
+            "another with --events, or the rest with --rest."
+        )
+    if few := [f"{name} has {number}" for name, number in counts.items() if number < LEAST_TRIALS]:
+        raise BCIError(
+            f"Too few trials: {', '.join(few)}, and each class needs at least {LEAST_TRIALS} "
+            "(20 or more work well). Record more, or leave the class out of --events."
+        )
+
+
+def check_grid(grid: Grid) -> None:
+    """Refuse windows that hold too few samples."""
+    if grid.rate < 16 or grid.length < 8 or grid.hop * grid.rate < 1:
+        raise BCIError(
+            f"A rate of {grid.rate:g} Hz is too low for windows of {grid.window:g} s every "
+            f"{grid.hop:g} s. Check --rate, or use a longer --window or less --overlap."
+        )
+
+
+def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]:
+    """Decode the stretches of signal that belong to these trials."""
+    decoder, traces = Decoder(model, insist=True), []
+    for stretch in examples.stretches(np.flatnonzero(np.isin(examples.trial, trials))):
+        run, part, first_end = examples.places[stretch[0]]
+        signal = examples.recordings[run].segments[part].signal
+        # Where a hop isn't a whole number of samples, the last window may end a sample later.
+        start, stop = first_end - model.grid.length, examples.places[stretch[-1], 2] + 1
+        decoder.reset()
+        decisions = decoder.push(signal[:, start:stop])[: len(stretch)]
+        probabilities = probabilities_of(decisions, len(model.classes))
+        traces += examples.traces(stretch[: len(decisions)], probabilities)
+    return traces
+
+
+class _Thresholds:
+    """Chooses each model's threshold from held-out decisions: those of its own cross-validation,
+    or where the recipe has none, the `others` that the other folds gave."""
+
+    def __init__(self, recipe: Recipe, trials: Trials, hop: float, model: Model) -> None:
+        self._budget, self._trials, self._hop = recipe.false_commands, trials, hop
+        self._trigger = model.trigger
+
+    def sweep(self, traces: Sequence[Trace]) -> tuple[np.ndarray, list[Tally]]:
+        return sweep(Course(traces, self._trials, self._hop), self._trigger)
+
+    def choose(self, fit: Fit, others: Sequence[Trace]) -> float:
+        return choose_threshold(*self.sweep(fit.traces or others), self._budget)
+
+    def tally(self, fit: Fit, own: Sequence[Trace], others: Sequence[Trace]) -> Tally:
+        trigger = replace(self._trigger, threshold=self.choose(fit, others))
+        return Course(own, self._trials, self._hop).tally(trigger)
+
+
+def _finished(
+    model: Model,
+    prepared: Prepared,
+    scores: dict[str, Any],
+    threshold: float,
+    interval: Interval | None,
+) -> Model:
+    return replace(
+        model,
+        montage=prepared.montage,
+        cues=replace(model.cues, interval=interval and (float(interval[0]), float(interval[1]))),
+        scores=scores,
+        trigger=replace(model.trigger, threshold=threshold),
+    )

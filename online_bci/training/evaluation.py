@@ -1,0 +1,107 @@
+"""Replaying recordings through a finished model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from online_bci.decoding.decision import REST, Decision
+from online_bci.decoding.decoder import Decoder
+from online_bci.errors import BCIError
+from online_bci.model.model import Model
+from online_bci.recordings.recording import Recording
+from online_bci.recordings.trials import Events, Interval, Trials, find_trials
+from online_bci.training.preparation import at_rate, read_all, with_channels
+from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
+from online_bci.training.tally import Course
+from online_bci.training.traces import Trace, probabilities_of
+
+
+def predict(
+    model: Model, recording: Any, *, adapt: bool = True, hold: bool = False, insist: bool = False
+) -> list[Decision]:
+    """The decisions that the daemon would give for a recording, a path, or an MNE Raw or Epochs."""
+    (read,) = read_all([recording])
+    decoder = Decoder(model, adapt=adapt, hold=hold, insist=insist)
+    decisions = [
+        replace(
+            decision,
+            time=decision.time + read.segments[index].start,
+            trial=index if read.epoched else None,
+        )
+        for index, own in enumerate(decode_segments(decoder, read))
+        for decision in own
+    ]
+    if not decisions:
+        raise BCIError(
+            f"{read.name} has no stretch as long as the model's window of {model.window:g} s. "
+            "Give a longer recording, or check --rate."
+        )
+    return decisions
+
+
+def evaluate(
+    model: Model,
+    recordings: Sequence[Any],
+    *,
+    events: Events | None = None,
+    rest: str | None = None,
+    interval: Interval | None = None,
+    adapt: bool = True,
+    insist: bool = False,
+) -> dict[str, Any]:
+    """Score a model on labelled recordings, replayed in their order through one decoder.
+
+    `events`, `rest` and `interval` default to those of the calibration.
+    """
+    read = read_all(recordings)
+    trials = find_trials(
+        read,
+        events=events or model.cues.events or None,
+        rest=rest or model.cues.rest,
+        interval=interval or model.cues.interval,
+        window=model.window,
+        classes=model.classes,
+    )
+    traces = decode_traces(Decoder(model, adapt=adapt, insist=insist), read)
+    return score_traces(model, traces, trials, fires=model.above_chance or insist)
+
+
+def score_traces(model: Model, traces: list[Trace], trials: Trials, fires: bool) -> dict[str, Any]:
+    """Rest counts for false commands always, and for accuracy where the model has that class."""
+    results = outcomes(traces, [t for t in trials.trials if t.label in model.classes])
+    tally = Course(traces, replace(trials, classes=model.classes), model.hop).tally(model.trigger)
+    if not results and not tally.rest_seconds:
+        raise BCIError(f"No trial is of the model's classes, nor of {REST}. Check --events.")
+    commands = command_scores(tally if fires else tally.silenced(), model.trigger.threshold, trials)
+    return accuracy_scores(results, model.classes) | {"commands": commands}
+
+
+def decode_traces(decoder: Decoder, recordings: Sequence[Recording]) -> list[Trace]:
+    """A trace for every segment."""
+    model = decoder.model
+    return [
+        Trace(
+            run,
+            part,
+            np.array([decision.time for decision in decisions]),
+            probabilities_of(decisions, len(model.classes)),
+            model.grid.length / model.rate,
+            model.rate,
+        )
+        for run, recording in enumerate(recordings)
+        for part, decisions in enumerate(decode_segments(decoder, recording))
+    ]
+
+
+def decode_segments(decoder: Decoder, recording: Recording) -> Iterator[list[Decision]]:
+    """Each segment's decisions, timed from its first sample."""
+    model = decoder.model
+    recording = at_rate(with_channels(recording, model.channels, model.montage), model.rate)
+    stretch = model.rate / recording.rate
+    with threadpool_limits(1):  # as in the daemon; more threads only slow such small products
+        for segment in recording.segments:
+            decoder.reset()
+            yield [replace(each, time=each.time * stretch) for each in decoder.push(segment.signal)]

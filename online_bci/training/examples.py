@@ -1,0 +1,178 @@
+"""The calibration's windows, cut and filtered just as the decoder does it."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from online_bci.dsp.filter_design import IIR
+from online_bci.dsp.filters import Filter, FilterBank
+from online_bci.dsp.meter import BRAIN, JUMP, Meter, Reading
+from online_bci.dsp.windows import Grid, Windower
+from online_bci.errors import BCIError
+from online_bci.features.family import Band, Family
+from online_bci.limits import MAX_VALUES
+from online_bci.recordings.recording import Recording
+from online_bci.recordings.trials import Trial, Trials
+from online_bci.training.recipe import Recipe
+from online_bci.training.traces import Trace, windows_of
+
+_BAND_ORDER = 2  # steeper bands delay the signal, and scored no better
+_CALMED = 8  # a window so much quieter than the last one follows a disturbance
+
+
+class View(NamedTuple):
+    """The signal as a family wants it: in these bands, and every `step`-th sample."""
+
+    bands: tuple[Band, ...]
+    step: int
+
+    @classmethod
+    def of(cls, recipe: Recipe, rate: float, family: Family | None = None) -> "View":
+        """The family's view; without a family, the signal after the recipe's own filters."""
+        step = max((stage.step(rate) for stage in recipe.filters), default=1)
+        if family is None:
+            return cls((), step)
+        return cls(family.passbands(rate), max(step, family.step(rate)))
+
+
+def design_filters(
+    recipe: Recipe, views: Collection[View], rate: float
+) -> dict[View, list[Filter]]:
+    """For each view, a filter per band."""
+    stages = [stage.design(rate, recipe.mains) for stage in recipe.filters]
+    common = reduce(Filter.then, stages, Filter())
+    return {
+        view: [common.then(IIR(*band, _BAND_ORDER).design(rate, None)) for band in view.bands]
+        or [common]
+        for view in views
+    }
+
+
+@dataclass
+class Examples:
+    """Every window of the segments that have trials, in the order of time.
+
+    `places` (windows, 3) holds the recording, the segment and the sample count at the window's end.
+    `trial` (windows,) is the index of the latest trial, so that a split by trial parts all windows.
+    `labels` (windows,) is the class's index inside a trial, and -1 elsewhere. `views` are
+    (windows, bands, channels, samples), multiplied by `gains` (channels,) to be of about unit size.
+    """
+
+    recordings: Sequence[Recording]
+    trials: Trials
+    grid: Grid
+    places: np.ndarray
+    trial: np.ndarray
+    labels: np.ndarray
+    reading: Reading
+    gains: np.ndarray
+    filters: dict[View, list[Filter]]
+    views: dict[View, np.ndarray]
+
+    def stretches(self, rows: np.ndarray) -> list[np.ndarray]:
+        """The rising indices `rows`, parted wherever one window doesn't follow on from the last."""
+        breaks = (np.diff(rows) > 1) | (self.places[rows[1:], 2] == self.grid.length)
+        return np.split(rows, np.flatnonzero(breaks) + 1)
+
+    def traces(self, rows: np.ndarray, probabilities: np.ndarray) -> list[Trace]:
+        """Give (rows, classes) probabilities their places in the recordings."""
+        traces = []
+        for stretch in self.stretches(rows):
+            run, part, _ = self.places[stretch[0]].tolist()
+            rate, own = self.recordings[run].rate, probabilities[np.searchsorted(rows, stretch)]
+            times = self.places[stretch, 2] / rate
+            traces.append(Trace(run, part, times, own, self.grid.length / rate, rate))
+        return traces
+
+
+def cut_examples(
+    recordings: Sequence[Recording], trials: Trials, recipe: Recipe, grid: Grid
+) -> Examples:
+    """Cut recordings that share their channels, unit and rate."""
+    places, trial, labels = _place_windows(recordings, trials, grid)
+    wanted = {View.of(recipe, grid.rate, family) for family in recipe.features}
+    if any(step.fitted for step in recipe.spatial):
+        wanted.add(View.of(recipe, grid.rate))
+    filters = design_filters(recipe, wanted, grid.rate)
+    count = len(recordings[0].channels)
+    shapes = {v: (len(places), len(filters[v]), count, grid.length // v.step) for v in wanted}
+    _check_size(shapes.values())
+
+    meter = Meter(grid.rate, grid.length)
+    signals = [recordings[run].segments[part].signal for run, part, _ in places]
+    reading = Reading.stacked(
+        [
+            meter(signal[:, end - grid.length : end].astype(float))
+            for signal, end in zip(signals, places[:, 2], strict=True)
+        ]
+    )
+    gains = _gains(reading, recordings[0].kinds)
+    views = {view: np.zeros(shape, np.float32) for view, shape in shapes.items()}
+    banks = {view: FilterBank(filters[view], view.step, grid.rate) for view in wanted}
+    for first in np.flatnonzero(places[:, 2] == grid.length):
+        last_jump = None
+        for row, window in enumerate(Windower(grid, count).push(signals[first]), first):
+            jump = reading.levels[row, JUMP]
+            if not (jump * gains < 1e12).all():
+                last_jump = None
+                continue
+            # The decoder's filters start anew after a rejected window. No limits are known yet,
+            # so here they do when a disturbance has plainly passed.
+            anew = last_jump is None or (last_jump > _CALMED * jump).any()
+            last_jump = jump
+            block = window.signal[:, 0 if anew else -window.fresh :] * gains[:, None]
+            for view, bank in banks.items():
+                bands = np.broadcast_to(block, (len(filters[view]), *block.shape))
+                views[view][row] = bank.start(bands) if anew else bank.advance(bands)
+    return Examples(recordings, trials, grid, places, trial, labels, reading, gains, filters, views)
+
+
+def _place_windows(
+    recordings: Sequence[Recording], trials: Trials, grid: Grid
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    by_segment: dict[tuple[int, int], list[Trial]] = defaultdict(list)
+    for trial in trials.trials:
+        by_segment[trial.recording, trial.segment].append(trial)
+    places, owners, labels = [], [], []
+    for (run, part), own in by_segment.items():
+        rate = recordings[run].rate
+        ends = grid.ends(recordings[run].segments[part].signal.shape[1])
+        starts = [min(trial.cue, trial.start) for trial in own]
+        latest = np.searchsorted(starts, (ends - grid.length + 0.5) / rate) - 1
+        owner = np.array([trial.group for trial in own])[np.maximum(latest, 0)]
+        label = np.full(len(ends), -1)
+        for trial in own:
+            inside = windows_of(trial, ends / rate, grid.length / rate, rate)
+            owner[inside], label[inside] = trial.group, trials.classes.index(trial.label)
+        places += [(run, part, end) for end in ends]
+        owners.append(owner)
+        labels.append(label)
+    return np.array(places).reshape(-1, 3), np.concatenate(owners), np.concatenate(labels)
+
+
+def _check_size(shapes: Collection[tuple[int, ...]]) -> None:
+    if min(shape[-1] for shape in shapes) < 1 or min(shape[0] for shape in shapes) < 1:
+        raise BCIError(
+            "A window holds no sample after the recipe's filters. Use a longer --window."
+        )
+    if (values := sum(np.prod(shape, dtype=float) for shape in shapes)) > MAX_VALUES:
+        raise BCIError(
+            f"The filtered windows would take {4 * values / 1e9:.0f} GB, and the limit is "
+            f"{4 * MAX_VALUES / 1e9:.0f} GB. Use fewer files or channels, less --overlap, or a "
+            "recipe that decimates."
+        )
+
+
+def _gains(reading: Reading, kinds: list[str]) -> np.ndarray:
+    """A power of two for each kind of sensor. Eye channels share the EEG's."""
+    kind_of = np.array(["eeg" if kind == "eog" else kind for kind in kinds])
+    gains = np.ones(len(kinds))
+    for kind in set(kind_of):
+        levels = reading.levels[:, BRAIN, kind_of == kind]
+        if (levels := levels[(levels > 0) & np.isfinite(levels)]).size:
+            gains[kind_of == kind] = 2.0 ** -np.round(np.log2(np.median(levels)))
+    return gains

@@ -1,0 +1,177 @@
+"""Fitting a whole model to some of a calibration's trials, with no look at the others."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from online_bci.classifiers.rules import softmax
+from online_bci.classifiers.vote import vote
+from online_bci.decoding.signal_check import SignalCheck, learn_baseline
+from online_bci.dsp.meter import Reading
+from online_bci.errors import BCIError
+from online_bci.features.family import Feature
+from online_bci.model.model import Baseline, Cues, Model, Trigger
+from online_bci.model.pipeline import Member
+from online_bci.selection.scatter import scatter_ratios
+from online_bci.training.examples import Examples
+from online_bci.training.extraction import Extraction, Source
+from online_bci.training.members import assemble, fit_member, member_recipes
+from online_bci.training.recipe import Recipe
+from online_bci.training.splits import split_trials
+from online_bci.training.traces import Trace
+from online_bci.training.weighing import score_spread, weigh_members
+
+_UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
+
+
+@dataclass
+class Fit:
+    """A model that has no scores and no threshold yet.
+
+    `traces` are its own cross-validation's, where the recipe has one. `candidates` is the number
+    of features before selection.
+    """
+
+    model: Model
+    traces: list[Trace] | None
+    candidates: int
+
+
+class Fitter:
+    """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members."""
+
+    def __init__(
+        self, recipe: Recipe, examples: Examples, seed: int, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self._recipe, self._examples, self._seed, self._tick = recipe, examples, seed, tick
+        self._extraction = Extraction(recipe, examples, seed)
+        self._classes, trials = examples.trials.classes, examples.trials.trials
+        self._labels = np.array([self._classes.index(trial.label) for trial in trials])
+        self._runs = np.array([trial.recording for trial in trials])
+        self._validates = recipe.combine == "auto" or recipe.adapt
+
+    def split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
+        """A fold for each of the trials with these indices, and the name of the scheme."""
+        return split_trials(self._labels[trials], self._runs[trials])
+
+    def ticks(self, trials: np.ndarray) -> int:
+        """How often `fit` will tick."""
+        return 1 + self._validates * len(np.unique(self.split(trials)[0]))
+
+    def fit(self, trials: np.ndarray) -> Fit:
+        """Fit to the trials with these indices."""
+        examples, recipe = self._examples, self._recipe
+        own = np.flatnonzero(np.isin(examples.trial, trials))
+        labelled = own[examples.labels[own] >= 0]
+        baseline = learn_baseline(examples.reading.take(labelled), examples.recordings[0].kinds)
+        clean = _passing(baseline, examples.reading, own)
+        sources, members, values = self._fit_members(clean)
+
+        members = [replace(member, weight=1 / len(members)) for member in members]
+        traces = spread = None
+        if self._validates:
+            members, scores = self._cross_validate(members, trials, clean)
+            probabilities = np.full((len(examples.trial), len(self._classes)), np.nan)
+            probabilities[clean] = softmax(scores)
+            traces = examples.traces(own, probabilities[own])
+            if recipe.adapt:
+                spread = score_spread(
+                    scores, examples.labels[clean], self._classes, examples.grid.hop
+                )
+
+        first = examples.recordings[0]
+        labels = examples.labels[clean]
+        model = Model(
+            classes=self._classes,
+            channels=first.channels,
+            kinds=first.kinds,
+            montage=first.channels,
+            unit=", ".join(dict.fromkeys(_UNITS[kind] for kind in first.kinds)),
+            rate=examples.grid.rate,
+            window=recipe.window,
+            overlap=recipe.overlap,
+            cues=Cues(examples.trials.events, examples.trials.rest, None),
+            recipe=_plain(recipe),
+            scores={},
+            features=_selected(sources, members, values, labels[labels >= 0]),
+            pipeline=assemble(sources, members, recipe.combine == "vote"),
+            baseline=baseline,
+            adaptation=spread,
+            trigger=Trigger(1.0, recipe.smoothing, recipe.hold_off),
+        )
+        return Fit(model, traces, values.shape[1])
+
+    def _fit_members(self, rows: np.ndarray) -> tuple[list[Source], list[Member], np.ndarray]:
+        """Fit to the labelled ones of these examples, and return their features too."""
+        rows = rows[self._examples.labels[rows] >= 0]
+        labels, trials = self._examples.labels[rows], self._examples.trial[rows]
+        if lacking := [name for index, name in enumerate(self._classes) if index not in labels]:
+            raise BCIError(
+                f"Too few trials of {lacking[0]} have a clean signal. Record more trials, and look "
+                "at the channels with `online-bci inspect`."
+            )
+        sources = self._extraction.fit(rows)
+        if not sources:
+            raise BCIError("The recipe gives no feature at this rate. Use a longer --window.")
+        values = self._values(sources, rows)
+        families = np.concatenate([source.families for source in sources])
+        members = [
+            fit_member(member, families, values, labels, trials, self._seed * 1000 + number)
+            for number, member in enumerate(member_recipes(self._recipe))
+        ]
+        self._tick()
+        return sources, members, values
+
+    def _values(self, sources: Sequence[Source], rows: np.ndarray) -> np.ndarray:
+        return np.hstack([source.values(self._examples, rows) for source in sources])
+
+    def _cross_validate(
+        self, members: list[Member], trials: np.ndarray, rows: np.ndarray
+    ) -> tuple[list[Member], np.ndarray]:
+        """The members that earn their place, and their joint held-out scores for `rows`."""
+        examples = self._examples
+        folds = self.split(trials)[0][np.searchsorted(trials, examples.trial[rows])]
+        scores = np.empty((len(members), len(rows), len(self._classes)))
+        for fold in np.unique(folds):
+            sources, others, _ = self._fit_members(rows[folds != fold])
+            values = self._values(sources, rows[folds == fold])
+            scores[:, folds == fold] = [member.scores(values) for member in others]
+
+        weights = np.array([member.weight for member in members])
+        if self._recipe.combine == "vote":
+            return members, vote(scores)
+        if self._recipe.combine == "auto":
+            inside = examples.labels[rows] >= 0
+            labelled = rows[inside]
+            weights = weigh_members(
+                scores[:, inside],
+                examples.labels[labelled],
+                examples.trial[labelled],
+                folds[inside],
+            )
+        weighed = [replace(m, weight=float(w)) for m, w in zip(members, weights, strict=True) if w]
+        return weighed, np.tensordot(weights, scores, 1)
+
+
+def _passing(baseline: Baseline, reading: Reading, rows: np.ndarray) -> np.ndarray:
+    """Those of the examples with these indices that pass the signal check."""
+    check = SignalCheck(baseline)
+    return rows[[not any(check(reading.take(row))) for row in rows]]
+
+
+def _selected(
+    sources: Sequence[Source], members: Sequence[Member], values: np.ndarray, labels: np.ndarray
+) -> list[Feature]:
+    features = [feature for source in sources for feature in source.features]
+    columns = np.unique(np.concatenate([member.columns for member in members]))
+    ranking = np.argsort(-scatter_ratios(values[:, columns], labels), kind="stable")
+    return [features[column] for column in columns[ranking]]
+
+
+def _plain(recipe: Recipe) -> dict[str, Any]:
+    """The recipe as it comes back from a model file."""
+    return msgspec.json.decode(msgspec.json.encode(recipe))

@@ -1,0 +1,152 @@
+"""Recipes: which filters, features, selectors and classifiers a calibration uses."""
+
+import dataclasses
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+
+from online_bci.classifiers.table import AnyClassifier
+from online_bci.dsp.filter_design import AnyStage
+from online_bci.errors import BCIError
+from online_bci.features.family import Family
+from online_bci.features.table import AnyFamily
+from online_bci.limits import MAX_RECIPE_BYTES
+from online_bci.model.model import Overlap, WindowSeconds
+from online_bci.selection.table import SELECTORS
+from online_bci.text import listing, read_text
+from online_bci.training.spatial import AnyStep
+
+_FOLDER = Path(__file__).with_name("recipes")
+_FEW = msgspec.Meta(max_length=16)
+
+RecipeSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class MemberRecipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
+    """One classifier, fed by the named families (by default all) through the selectors in turn.
+
+    It is fitted `copies` times, each with its own seed.
+    """
+
+    classifier: AnyClassifier
+    features: list[str] = []
+    selectors: Annotated[list[dict[str, Any]], _FEW] = []
+    copies: Annotated[int, msgspec.Meta(ge=1, le=16)] = 1
+
+
+class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=True):
+    """A checked recipe. `combine` is explained in docs/recipes.md."""
+
+    name: str = "custom"
+    description: str = ""
+    window: WindowSeconds = 1.0
+    overlap: Overlap = 0.5
+    false_commands: Annotated[float, msgspec.Meta(gt=0, le=600)] = 1.0
+    smoothing: Annotated[float, msgspec.Meta(ge=0.01, le=60)] = 1.0
+    hold_off: Annotated[float, msgspec.Meta(ge=0, le=60)] = 1.0
+    mains: Annotated[float, msgspec.Meta(ge=10, le=1000)] | None = None
+    adapt: bool = False
+    combine: Literal["mean", "vote", "auto"] = "mean"
+    spatial: Annotated[list[AnyStep], _FEW] = []
+    filters: Annotated[list[AnyStage], _FEW] = []
+    features: Annotated[list[AnyFamily], msgspec.Meta(min_length=1, max_length=64)]
+    members: Annotated[list[MemberRecipe], msgspec.Meta(min_length=1, max_length=16)]
+
+
+def family_name(family: Family) -> str:
+    """What a recipe calls the family."""
+    return str(family.__struct_config__.tag)
+
+
+def built_in_recipes() -> list[str]:
+    """The names that `--recipe` knows."""
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def load_recipe(source: RecipeSource, **flags: float | None) -> Recipe:
+    """Check a built-in recipe, a TOML file or a mapping. The `flags` that are set win over it."""
+    fields = dict(source) if isinstance(source, Mapping) else _read(source)
+    where = "The recipe" if isinstance(source, Mapping) else f"The recipe {os.fspath(source)}"
+    try:
+        recipe = msgspec.convert(fields, Recipe)
+        _check_members(recipe)
+    except msgspec.ValidationError as error:
+        raise BCIError(f"{where} is not valid: {_explained(error)}") from None
+    given = {key: float(value) for key, value in flags.items() if value is not None}
+    for key, value in given.items():
+        try:
+            recipe = msgspec.convert(fields := fields | {key: value}, Recipe)
+        except msgspec.ValidationError as error:
+            bound = re.sub(r".*`float[^`]*` | - at .*", "", str(error))
+            flag = key.replace("_", "-")
+            raise BCIError(f"--{flag} is {value:g}, and must be {bound}.") from None
+    return recipe
+
+
+def make_selector(settings: Mapping[str, Any], seed: int) -> Any:
+    """The estimator that an entry of `selectors` describes."""
+    name = settings.get("selector")
+    if not isinstance(name, str) or name not in SELECTORS:
+        raise msgspec.ValidationError(f"`selector` must be one of {listing(SELECTORS)}")
+    keys = {field.name for field in dataclasses.fields(SELECTORS[name])}
+    if unknown := settings.keys() - keys - {"selector"}:
+        raise msgspec.ValidationError(f"Object contains unknown field `{min(unknown)}`")
+    return msgspec.convert({"seed": seed, **settings}, SELECTORS[name])
+
+
+def _read(source: str | os.PathLike[str]) -> dict[str, Any]:
+    built_in = str(source).casefold() in built_in_recipes()
+    path = _FOLDER / f"{str(source).casefold()}.toml" if built_in else Path(source)
+    if not path.is_file():
+        raise BCIError(
+            f"There is no recipe {path}. Give a TOML file or one of {listing(built_in_recipes())}."
+        )
+    try:
+        return {"name": path.stem} | tomllib.loads(read_text(path, MAX_RECIPE_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BCIError(
+            f"The recipe {path} is not valid TOML: {error}. Text needs straight quotes, and "
+            "numbers a decimal point."
+        ) from None
+
+
+def _check_members(recipe: Recipe) -> None:
+    families = list(dict.fromkeys(map(family_name, recipe.features)))
+    for index, member in enumerate(recipe.members):
+        if unknown := [name for name in member.features if name not in families]:
+            raise msgspec.ValidationError(
+                f"`{unknown[0]}` is none of the recipe's families ({listing(families)}) "
+                f"- at `$.members[{index}].features`"
+            )
+        for number, settings in enumerate(member.selectors):
+            try:
+                make_selector(settings, seed=0)
+            except msgspec.ValidationError as error:
+                problem, _, key = str(error).removesuffix("`").partition(" - at `$")
+                place = f"$.members[{index}].selectors[{number}]{key}"
+                raise msgspec.ValidationError(f"{problem} - at `{place}`") from None
+
+
+def _explained(error: msgspec.ValidationError) -> str:
+    """msgspec's message in TOML's words, with the nearest known word where one is misspelt."""
+    problem, _, place = str(error).removesuffix("`").partition(" - at `$.")
+    problem = problem.replace("Object contains unknown field", "Unknown key")
+    problem = problem.replace("Object missing required field", "Missing key")
+    message = f"{problem} at {place}." if place else f"{problem}."
+    if wrong := re.search(r"(?:Unknown key|Invalid (?:enum )?value) [`'](.*)[`']", problem):
+        words = set(re.findall(r'"([a-z][\w-]*)"', _vocabulary())) | SELECTORS.keys()
+        if near := difflib.get_close_matches(wrong[1].casefold(), words - {wrong[1]}, 1, 0.7):
+            return f"{message} Did you mean `{near[0]}`?"
+    return f"{message} The keys and their values are listed in docs/recipes.md."
+
+
+def _vocabulary() -> str:
+    """A text that quotes every key and name which a recipe may hold."""
+    keys = [field.name for kind in SELECTORS.values() for field in dataclasses.fields(kind)]
+    return msgspec.json.encode([msgspec.json.schema(Recipe), keys]).decode()

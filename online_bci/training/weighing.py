@@ -1,0 +1,74 @@
+"""What a model learns about itself from held-out scores: whom to trust, and how far."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import log_softmax
+
+from online_bci.decoding.adaptation import STRETCH, contrasts
+from online_bci.model.model import ScoreSpread
+from online_bci.training.chance import shares_by_decision, significance
+
+_LEAST_Z = 1.5  # standard deviations above chance
+_LEAST_SHARE_OF_BEST = 0.6
+
+
+def weigh_members(
+    scores: np.ndarray, labels: np.ndarray, trials: np.ndarray, folds: np.ndarray
+) -> np.ndarray:
+    """A weight for each member, from held-out scores (members, windows, classes).
+
+    With few trials, picking the best member mostly picks noise. So all that beat chance and come
+    near the best are averaged, and the others get 0. The weights also scale the scores, so that a
+    probability of 0.8 is right about 80% of the time.
+    """
+    _, first, trial_of = np.unique(trials, return_index=True, return_inverse=True)
+    ends = np.cumsum(np.bincount(trial_of))[:-1]
+    order = np.argsort(trial_of, kind="stable")
+    z = np.array(
+        [
+            significance(
+                np.array([shares_by_decision(part) for part in np.split(own[order], ends)]),
+                labels[first],
+                folds[first],
+            ).z
+            for own in scores
+        ]
+    )
+    kept = z >= max(_LEAST_Z, _LEAST_SHARE_OF_BEST * z.max())
+    kept[0] |= not kept.any()
+    weights = np.array([_temperature(own, labels, len(first)) for own in scores]) * kept
+    return weights * _temperature(np.tensordot(weights, scores, 1), labels, len(first))
+
+
+def _temperature(scores: np.ndarray, labels: np.ndarray, trials: int) -> float:
+    """The factor under which scores (windows, classes) are the likeliest log probabilities."""
+    classes, doubt = scores.shape[1], 1 / (trials + 2)  # no run of right answers proves certainty
+    targets = (1 - doubt) * np.eye(classes)[labels] + doubt / classes
+    targets /= np.bincount(labels, minlength=classes)[labels, None]
+    size = np.std(scores - scores.mean(axis=1, keepdims=True)) + 1e-12
+
+    def loss(exponent: float) -> float:
+        return -np.sum(targets * log_softmax(scores * np.exp(exponent) / size, axis=1))
+
+    return np.exp(minimize_scalar(loss, bounds=np.log([0.05, 20]), method="bounded").x) / size
+
+
+def score_spread(
+    scores: np.ndarray, labels: np.ndarray, classes: list[str], hop: float
+) -> ScoreSpread | None:
+    """The spread of consecutive held-out scores (windows, classes); `labels` is -1 between trials.
+
+    None where the classes don't move the scores, as adaptation then has nothing to go by.
+    """
+    scores, inside = contrasts(scores, classes), labels >= 0
+    residuals = scores[inside]
+    for label in np.unique(labels[inside]):
+        residuals[labels[inside] == label] -= scores[labels == label].mean(axis=0)
+    length = max(1, round(STRETCH / hop))
+    if len(residuals) < 4 * length:
+        return None
+    within, total = (
+        np.lib.stride_tricks.sliding_window_view(values, length, axis=0).mean(axis=2).var(axis=0)
+        for values in (residuals, scores)
+    )
+    return ScoreSpread(scores.mean(axis=0), within, total) if (total > within).any() else None
