@@ -71,8 +71,9 @@ def role_by_name(name: str) -> str | None:
     """The role that a channel's name gives away, if any."""
     if is_electrode(name):
         return None
-    spelled = words(name)
-    return next((role for role, pattern in _WORDS.items() if re.search(pattern, spelled)), None)
+    spellings = words(name), words(name.casefold())  # a capital may or may not start a word
+    matches = (r for r, pattern in _WORDS.items() for s in spellings if re.search(pattern, s))
+    return next(matches, None)
 
 
 def role_by_type(declared: str, name: str) -> str | None:

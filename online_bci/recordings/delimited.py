@@ -94,10 +94,19 @@ def read_table(path: Path) -> Table:
             "Save it with a column for each channel and a row for each sample."
         )
     above = [n for n in numbers if n < body[first]]
-    header, used = _find_header([lines[n] for n in above], separator, usual)
+    filled = max(len(row) - [*map(bool, row[::-1]), True].index(True) for row in rows[first:])
+    header, used = _find_header([lines[n] for n in above], separator, min(usual, filled))
     repeated = {lines[n] for n in above}  # files that were joined with their headers
     body = [n for n in body[first:] if lines[n] not in repeated]
     notices: list[str] = []
+    if not header and first and 1 < len(names := [*filter(None, rows[first - 1])]) < usual:
+        misfit = f"Line {above[-1] + 1} has {len(names)} names, but the rows have {usual} cells"
+        if separator == "," and not any("." in cell for cell in rows[first]):
+            raise BCIError(
+                f"{misfit}. If commas mark both decimals and columns, save it with semicolons "
+                "between the columns. Otherwise name every column."
+            )
+        notices.append(f"{misfit}, so it is not taken as the header.")
     width = _check_widths(lines, body, separator, len(header or ()), whole, notices)
     if header and len(header) == width - 1 and all(row[-1] for row in rows[first:]):
         header.insert(0, "index")  # R writes no name above its row names
@@ -192,7 +201,7 @@ def _find_header(above: list[str], separator: str, width: int) -> tuple[list[str
     fitting = [
         index
         for index, (comment, row) in enumerate(rows)
-        if (len(row) == width > 1 if comment else len(row) >= width - 1)
+        if (1 < width <= len(row) <= width + 1 if comment else len(row) >= width - 1)
         and sum(map(bool, row)) > width / 2
     ]
     if not fitting:
@@ -238,11 +247,6 @@ def _check_widths(
                 f"Line {body[row] + 1} has {len(cells)} cells, where the others have {usual}: "
                 f"{lines[body[row]][:60]!r}. Correct or delete that line."
             )
-    if named and usual > named + 1 and any(_split(lines[body[0]], separator)[named + 1 :]):
-        raise BCIError(
-            f"Its header has {named} names, but its rows have {usual} cells. If commas mark both "
-            "decimals and columns, save it with semicolons between the columns."
-        )
     return int(widths.max(initial=1))
 
 

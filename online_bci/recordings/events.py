@@ -11,7 +11,7 @@ from online_bci.recordings.recording import Event, Segment
 LONGEST_PULSE = 0.5  # s; a value that is held for longer is a label with a length
 _EMPTY = -np.inf  # stands for NaN, which is not equal to itself
 # How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
-_JOIN = re.compile(r"((bad|edge) )?boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
+_JOIN = re.compile(r"(comment/)?((bad|edge) )?boundary|new segment/.*|bad_acq_skip", re.IGNORECASE)
 
 
 def event_name(value: object) -> str:
@@ -28,6 +28,18 @@ def runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first index and the length of each run of equal values."""
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]][: len(values)])
     return starts, np.diff(np.r_[starts, len(values)])
+
+
+def trigger_codes(values: np.ndarray, name: str) -> np.ndarray:
+    """A trigger channel's codes, without what the format or the amplifier did to them."""
+    values = values.astype(float)
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+    if 0 < largest < 0.1:  # stored as one more channel in microvolts, and converted with the rest
+        values *= 1e6
+    if name in ("Status", "Trig1") and largest >= 2**16:  # BioSemi's upper bits tell its state
+        with np.errstate(invalid="ignore"):
+            values %= 2**16
+    return np.round(values)
 
 
 def trigger_events(

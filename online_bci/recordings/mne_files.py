@@ -8,7 +8,7 @@ import edfio
 import mne
 import numpy as np
 
-from online_bci.dsp.source_roles import BAD, LABEL, TRIGGER, role_by_name
+from online_bci.dsp.source_roles import BAD, LABEL
 from online_bci.dsp.source_units import SI_UNITS
 from online_bci.dsp.sources import Source
 from online_bci.errors import BCIError
@@ -96,10 +96,6 @@ def convert(recording: Any, hints: Hints) -> Contents:
     check_size(len(names), int(samples), rate)
     with mne.use_log_level("WARNING"):
         segments = _epochs(recording, rate) if epoched else _stretches(recording, rate)
-    for row, name in enumerate(names):
-        if types[row] in ("stim", LABEL) or role_by_name(name) in (TRIGGER, LABEL):
-            for segment in segments:
-                segment.signal[row] = _codes(segment.signal[row], name)
     # MNE takes a channel without a valid unit for volts, and keeps no public note of that.
     stated = getattr(recording, "_orig_units", None) or {}
     units = [
@@ -109,16 +105,6 @@ def convert(recording: Any, hints: Hints) -> Contents:
     types = [BAD if n in recording.info["bads"] else t for n, t in zip(names, types, strict=True)]
     source = Source(len(names), names, types, units)
     return Contents(source, rate, segments, epoched, _positions(recording.info))
-
-
-def _codes(values: np.ndarray, name: str) -> np.ndarray:
-    """A trigger's codes, without what the format did to them."""
-    largest = np.abs(np.nan_to_num(values)).max(initial=0)
-    if 0 < largest < 0.1:  # stored as one more channel in microvolts
-        values = values * 1e6
-    if name == "Status" and largest >= 2**16:  # BioSemi's upper bits tell the amplifier's state
-        return np.nan_to_num(values).astype(np.int64) & 0xFFFF
-    return np.round(values)
 
 
 def _epochs(epochs: Any, rate: float) -> list[Segment]:

@@ -14,7 +14,7 @@ from online_bci.dsp.source_units import SI_UNITS
 from online_bci.dsp.sources import Sorted, Source, sort_channels
 from online_bci.errors import BCIError
 from online_bci.recordings.contents import Contents, Hints, check_size
-from online_bci.recordings.events import trigger_events
+from online_bci.recordings.events import trigger_codes, trigger_events
 from online_bci.recordings.recording import Recording, Segment
 from online_bci.recordings.sidecars import add_sidecars
 from online_bci.text import listing
@@ -157,8 +157,9 @@ def _add_triggers(segment: Segment, found: Sorted, rate: float) -> None:
     """Add the events of trigger channels, but for those that the file has given already."""
     seen = {(event.name, round(event.onset * rate)) for event in segment.events}
     for row in found.triggers:
-        labels = found.left_out[found.rows[row]] == LABEL and segment.signal[row].any()
-        for event in trigger_events(segment.signal[row], rate, labels=labels):
+        codes = trigger_codes(segment.signal[row], found.rows[row])
+        labels = found.left_out[found.rows[row]] == LABEL and codes.any()
+        for event in trigger_events(codes, rate, labels=labels):
             sample = round(event.onset * rate)
             if seen.isdisjoint((event.name, sample + shift) for shift in (-1, 0, 1)):
                 seen.add((event.name, sample))

@@ -26,6 +26,7 @@ class Cue:
     onset: float
     last: float
     end: float
+    step: float = 0.0  # between repeats
     inferred: str = ""  # how the end was found, where the event had no length
     void: bool = False
 
@@ -121,7 +122,8 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
             end = event.onset + (event.duration if timed else 0)
             gap = event.onset - current.last if current and current.label == label else np.inf
             if current and running and gap <= (USUAL_LENGTH + 1 if index in enclosed else soon):
-                current.last = event.onset if gap > _SAME_MOMENT else current.last
+                if gap > _SAME_MOMENT:  # otherwise one cue has come by two routes
+                    current.last, current.step = event.onset, gap
                 current.end = max(current.end, end if timed else current.last)
             else:
                 current = Cue(label, event.onset, event.onset, end)
@@ -136,27 +138,22 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
 
 
 def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: float) -> None:
-    # A marker that comes sooner than this only takes the cue off the screen.
-    earliest = max(cue.onset + REACTION + window, cue.last)
-    ends = [event for event in later if meaning(event.name) == "end"]
-    ends = [
-        e
-        for e in ends
-        if e.onset >= earliest or e.name == "end" and e.onset > cue.onset + _SAME_MOMENT
-    ]
-    others = [event for event in later if event.onset >= earliest - REACTION]
-    bounds = [event.onset for event in others if meaning(event.name) or usual_class(event.name)]
-    limit = min([*bounds, following.onset if following else np.inf])
-    rests = [event for event in others if meaning(event.name) == REST]
-    closing = [event.onset for event in ends + rests if event.onset <= limit + _SAME_MOMENT]
-    if following and following.label == REST and following.onset <= limit:
-        closing.append(following.onset)
-    if closing and min(closing) - cue.last <= _LONGEST_GAP:
+    """End a cue without a length at an end marker, or else by the spacing of the markers."""
+
+    def counts(event: Event) -> bool:
+        if event_key(event.name) == "end":
+            return event.onset > cue.onset + _SAME_MOMENT
+        # Any other marker that comes so soon only takes the cue off the screen.
+        return event.onset >= cue.onset + REACTION + window
+
+    later = [e for e in later if counts(e) and (meaning(e.name) or usual_class(e.name))]
+    limit = min([event.onset for event in later] + [following.onset if following else np.inf])
+    closing = [event.onset for event in later if meaning(event.name) in ("end", REST)]
+    closing += [following.onset] if following and following.label == REST else []
+    if closing and min(closing) <= min(limit + _SAME_MOMENT, cue.last + _LONGEST_GAP):
         cue.end, cue.inferred = min(closing), "end markers"
     else:
-        length = min(USUAL_LENGTH, cue.last - cue.onset or np.inf, _QUICKEST_TRIAL)
-        cue.end = min(limit, cue.last + (length if cue.last > cue.onset else USUAL_LENGTH))
-        cue.inferred = "spacing"
+        cue.end, cue.inferred = min(limit, cue.last + (cue.step or USUAL_LENGTH)), "spacing"
 
 
 def idle_times(

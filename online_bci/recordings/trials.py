@@ -161,7 +161,7 @@ def _mapping(
         mapping = {name: c for c in classes for name in find_events(c, names)} | mapping
     elif not asked:
         mapping = vocabulary.obvious_classes(names, recording.epoched)
-    if rest is None and any(name.startswith(OWN_CUE) for name in names):
+    if rest is None and any(map(OWN_CUE.fullmatch, names)):
         rest = REST
     if rest is not None:
         mapping |= dict.fromkeys(find_events(str(rest), names), REST)
@@ -258,7 +258,7 @@ def _add_run(
     notices = [f"Trials left out, {reason}: {count}." for reason, count in lost.items()]
     if strays := len(every) - len(events):
         notices.append(f"Markers ignored, as they fall inside another class's trial: {strays}.")
-    own = any(name.startswith(OWN_CUE) for name in mapping)
+    own = any(map(OWN_CUE.fullmatch, mapping))
     notices += _choices(cues, window, told=bool(interval) or own)
     found.notices += [f"{recording.name}: {notice}" for notice in notices]
 

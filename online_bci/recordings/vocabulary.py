@@ -10,7 +10,7 @@ from online_bci.recordings.events import event_name
 from online_bci.text import listing
 
 REST = "rest"
-OWN_CUE = "cue/"
+OWN_CUE = re.compile(r"(?:Comment/)?cue/(.+)")  # BrainVision puts a type before every marker
 
 # The codes of the Graz data sets and the GDF format, with OpenViBE's names for them.
 _CODES = {
@@ -53,7 +53,7 @@ _MEANINGS = {
 def event_key(name: str) -> str:
     """The same for all spellings of an event: `Stimulus/S  1` and `1`, `cue/left` and `Left`."""
     key = re.sub(r"\s", "", event_name(name).casefold())
-    key = re.sub(r"^(cue|stimulus|comment|event)/", "", key)
+    key = re.sub(r"^((cue|stimulus|comment|event)/)+", "", key)
     key = re.sub(r"^s?0*(?=\d+$)", "", key)
     return _CODES.get(key, key)
 
@@ -69,8 +69,8 @@ def meaning(name: str) -> str | None:
 
 def usual_class(name: str) -> str | None:
     """The class that an event stands for by a convention, if it follows one."""
-    if name.startswith(OWN_CUE):
-        return name.removeprefix(OWN_CUE)
+    if match := OWN_CUE.fullmatch(name):
+        return match[1]
     if match := _ESSENTIALS.fullmatch(event_key(name)):
         return f"class{match[1]}"
     return GRAZ_CLASSES.get(event_key(name))
@@ -137,7 +137,7 @@ def asked_classes(events: Mapping[str, str] | Sequence[str], names: list[str]) -
             size = next((n for n in sizes if find_events(",".join(pieces[:n]), names)), 0)
             size = size or (len(pieces) if label else 1)
             event, pieces = ",".join(pieces[:size]).strip(), pieces[size:]
-            asked[event] = label if label and not pieces else event.removeprefix(OWN_CUE)
+            asked[event] = label if label and not pieces else event.removeprefix("cue/")
     if "" in asked:
         raise BCIError("--events has an empty name. Write it like --events T1=left,T2=right.")
     return asked

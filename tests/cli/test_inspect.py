@@ -1,0 +1,62 @@
+import json
+import pickle
+import shlex
+from dataclasses import replace
+
+import pytest
+
+from online_bci.recordings.recording import Event
+from online_bci.recordings.writing import write_recording
+from online_bci.simulation.session import simulate_recording
+from tests.recordings.makers import recording
+from tests.support import run
+
+
+def test_a_recording_as_json(tmp_path):
+    original = recording([("769", 1), ("770", 11), ("769", 21)], seconds=30)
+    original.segments[0].signal[1] = 0
+    write_recording(original, tmp_path / "run.csv")
+    found = json.loads(run("inspect", "run.csv", "--eog", "C4", "--json", cwd=tmp_path).stdout)
+    assert (found["rate"], found["seconds"], found["channels"]) == (100, 30, ["C3", "Cz"])
+    assert (found["events"], found["trials"]) == ({"769": 2, "770": 1}, {"left": 2, "right": 1})
+    assert found["quality"] == {"C3": "good", "Cz": "flat", "C4": "good"}
+    assert found["command"] == "online-bci calibrate run.csv --eog C4"
+
+
+def test_the_command_that_it_suggests_calibrates(tmp_path):
+    session = simulate_recording(channels=8, minutes=3)
+    names = {"cue/left": "task 1", "cue/right": "task,2"}
+    [segment] = session.segments
+    segment.events = [Event(names[e.name], e.onset) for e in segment.events if e.name in names]
+    write_recording(session, tmp_path / "my run.xdf")
+    suggested = run("inspect", "my run.xdf", cwd=tmp_path).stdout.split("Next: online-bci ")[1]
+    scores = json.loads(run(*shlex.split(suggested), "--json", cwd=tmp_path).stdout)
+    assert (scores["classes"], scores["trials"]) == (list(names.values()), len(segment.events))
+
+
+def test_names_stay_text_in_the_terminal(tmp_path):
+    events = [("\x1b[2J", 1), ("<script>", 2), ("\x1b[2J", 3), ("<script>", 4)]
+    original = replace(recording(events, 5), channels=["[bold]a[/b]", "=1+1", "c"])
+    write_recording(original, tmp_path / "run.xdf")
+    shown = run("inspect", tmp_path / "run.xdf").stdout
+    assert "\x1b" not in shown
+    assert all(text in shown for text in ("\\x1b[2J", "<script>", "[bold]a[/b]", "=1+1"))
+
+
+def test_a_model_is_told_from_a_recording_whatever_its_name(model_path, tmp_path):
+    (tmp_path / "mine").write_bytes(model_path.read_bytes())
+    assert "left" in json.loads(run("inspect", tmp_path / "mine", "--json").stdout)["classes"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.sav", pickle.dumps({}), "pickle"),
+        ("a.bci", b"PK\x03\x04", "cut"),
+        ("a.edf", None, "no file"),
+    ],
+)
+def test_what_cannot_be_described_ends_with_status_2(tmp_path, name, content, message):
+    if content:
+        (tmp_path / name).write_bytes(content)
+    assert message in run("inspect", tmp_path / name, status=2).stderr
