@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from online_bci.cli.decoder_options import Hold, Insist, ModelFile, NoAdapt
 from online_bci.cli.options import split_names
 from online_bci.errors import BCIError
 
@@ -22,7 +23,7 @@ _THREAD_LIMITS = (
 
 
 def command(
-    model_path: Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")],
+    model_path: ModelFile,
     stream: Annotated[
         str | None,
         typer.Option(
@@ -30,15 +31,9 @@ def command(
         ),
     ] = None,
     name: Annotated[str, typer.Option(help="The outlets are NAME-labels and so on.")] = "bci",
-    no_adapt: Annotated[
-        bool, typer.Option("--no-adapt", help="Don't adapt to the day's signal.")
-    ] = False,
-    hold: Annotated[
-        bool, typer.Option("--hold", help="Keep a command on while its evidence lasts.")
-    ] = False,
-    insist: Annotated[
-        bool, typer.Option("--insist", help="Fire commands even if the model is at chance.")
-    ] = False,
+    no_adapt: NoAdapt = False,
+    hold: Hold = False,
+    insist: Insist = False,
     channels: Annotated[
         str | None,
         typer.Option(metavar="NAMES", help="Names for the stream's channels, in order."),

@@ -64,11 +64,12 @@ class Feed:
         samples, stamps = self.inlet.pull(count, 0.0 if self.held else timeout)
         if self.was_paused:
             return
-        self.looked = now()
+        earlier, self.looked = self.looked, now()
         if not len(stamps):
             return
+        unseen = max(0.0, self.looked - earlier - timeout)
         gaps = self._gaps.find(stamps)
-        if self.pace.deliver(len(stamps), self.looked):
+        if self.pace.deliver(len(stamps), self.looked, unseen):
             gaps.append(0)
         starts = sorted({0, *gaps})
         for start, stop in zip(starts, [*starts[1:], None], strict=True):

@@ -27,15 +27,18 @@ class Pace:
         self._catching_up: tuple[float, float] | None = None  # a recent time, and the lead then
         self._history: deque[tuple[float, int]] = deque()  # time, and the count by then
 
-    def deliver(self, count: int, now: float) -> bool:
-        """Note that `count` samples have come. Returns whether a stall came before them."""
+    def deliver(self, count: int, now: float, unseen: float = 0.0) -> bool:
+        """Note that `count` samples have come. Returns whether a stall came before them.
+
+        For the last `unseen` seconds nobody looked, so what piled up in them is no burst.
+        """
         elapsed = now - self.heard if self._count else 0.0
         stalled = elapsed > max(self.lead, 0.0) + TOLERANCE
         if stalled or self._catching_up:
-            self.lead -= elapsed
+            self.lead += count / self.rate - elapsed
         else:
-            self.lead = max(0.0, self.lead - elapsed * (1 + _DRIFT))
-        self.lead += count / self.rate
+            left = max(-unseen, self.lead - elapsed * (1 + _DRIFT))
+            self.lead = max(0.0, left + count / self.rate)
         self.heard = now
         self._count += count
         self._history.append((now, self._count))

@@ -104,7 +104,8 @@ class Daemon:
         self._fresh.append(piece.samples.T[self._link.rows])
         for decision in decoder.push(self._fresh[-1]):
             if feed.is_late:
-                self._link.drop_backlog()
+                samples = sum(signal.shape[1] for signal in self._fresh)
+                self._link.drop_backlog(feed, samples / self._model.rate)
                 continue
             command = NONE if self._suspended else decision.command
             self._publish(replace(decision, time=feed.time_of(piece), command=command), piece)

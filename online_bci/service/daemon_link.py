@@ -84,11 +84,10 @@ class Link:
         """A window has been decoded, so all is well."""
         self._report(None, f'Decoding "{self._name}".', logging.INFO)
 
-    def drop_backlog(self) -> None:
-        """Give up the window that has just closed, and all that waits behind it."""
-        if self.feed:
-            self._counters.drops += 1 + int(self.feed.held / self._model.rate / self._model.hop)
-            self.feed.drop()
+    def drop_backlog(self, feed: Feed, missed: float) -> None:
+        """Give up `missed` seconds of signal, and all that waits behind them."""
+        self._counters.drops += round((missed + feed.held / self._model.rate) / self._model.hop)
+        feed.drop()
         self._broken = True
         self._report(
             "late",
@@ -137,8 +136,7 @@ class Link:
     def _shed_pause(self, feed: Feed, stop: threading.Event) -> None:
         """Part of the backlog is still with the sender. A new subscription begins after it."""
         if not self._search:  # or there was no signal to miss
-            self._counters.drops += int((now() - feed.looked) / self._model.hop) - 1
-            self.drop_backlog()
+            self.drop_backlog(feed, now() - feed.looked)
         feed.inlet.close()
         self._connect(Inlet(feed.inlet.advert, cancel=stop))
 

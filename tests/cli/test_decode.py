@@ -43,9 +43,11 @@ def through_three_processes(start, model_path, start_sender, count):
 @pytest.fixture(scope="module")
 def physionet(data, tmp_path_factory):
     """A model of runs 6 and 10, the file of run 14, and what `predict` prints for it."""
-    runs = [next((data / "physionet").rglob(f"S001R{number:02}.edf")) for number in (6, 10, 14)]
+    runs = [data / "physionet" / f"S001R{number:02}.edf" for number in (6, 10, 14)]
     model = tmp_path_factory.mktemp("physionet") / "s1.bci"
-    run("calibrate", *runs[:2], "--events", "T1=fists,T2=feet", "-o", model, "--jobs", 1)
+    bci.calibrate([bci.read_recording(each) for each in runs[:2]], events=EVENTS, jobs=1).save(
+        model
+    )
     lines = run("predict", model, runs[2]).stdout.splitlines()
     return model, runs[2], [bci.Decision(**json.loads(line)) for line in lines]
 

@@ -90,6 +90,8 @@ def snapshot_of(decision):
 class Watched(list):
     """The snapshots of a daemon."""
 
+    passed = 0
+
     @property
     def windows(self):
         return [snapshot.decision for snapshot in self if snapshot.signal is not None]
@@ -99,12 +101,15 @@ class Watched(list):
         return self.windows
 
     def wait_for_state(self, status, *words):
-        """Wait until the newest snapshot has that status, and those words in its sentence."""
+        """Wait for the next snapshot with that status, and those words in its sentence."""
 
         def reached():
-            newest = self[-1] if self else None
-            fits = newest and newest.decision.status == status
-            return newest if fits and all(word in newest.stream_state for word in words) else None
+            for snapshot in self[self.passed :]:
+                self.passed += 1
+                says = all(word in snapshot.stream_state for word in words)
+                if says and snapshot.decision.status == status:
+                    return snapshot
+            return None
 
         return wait_for(reached)
 

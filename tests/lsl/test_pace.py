@@ -57,8 +57,9 @@ def test_a_sender_that_paused_and_owes_nothing_is_current_before_its_first_windo
 
 def test_a_reader_that_falls_behind_finds_its_samples_overdue():
     pace = steady()
-    assert not pace.is_overdue(10.0, behind=125)
-    assert pace.is_overdue(10.0, behind=250)
+    pace.deliver(175, 10.7, unseen=0.6)
+    assert not pace.is_overdue(10.7, behind=125)
+    assert pace.is_overdue(10.7, behind=250)
 
 
 def test_an_early_lead_can_be_forgotten():

@@ -18,11 +18,6 @@ RATE = 250
 
 
 @pytest.fixture(scope="module")
-def model(model_path):
-    return bci.load_model(model_path)
-
-
-@pytest.fixture(scope="module")
 def recording():
     return simulate_recording(seed=41, minutes=1)
 
@@ -140,7 +135,7 @@ def test_samples_that_the_network_held_up_are_dropped(model, amplifier):
         amplifier(name, chunk=25, stamps="count", pause=[500, 3, "queued"])
         watched.wait_for_state("late", "too old")
         watched.wait_for_windows(len(watched.windows) + 1)
-    assert watched[-1].counters["drops"] >= 2
+    assert watched[-1].counters["drops"] >= 4
     assert max(each.delay or 0 for each in watched) < 1
 
 
@@ -157,7 +152,7 @@ def test_a_daemon_that_falls_behind_drops_its_backlog(model, amplifier):
 def test_a_hung_sender_gives_way_to_its_successor(model, amplifier):
     with running(model, stream=(name := unique())) as watched:
         hung = amplifier(name)
-        watched.wait_for_windows(1)
+        watched.wait_for_state("ok")
         hung.send_signal(signals.SIGSTOP)
         stopped = now()
         # The time is the daemon's own deadline, so a busy machine shifts it little.
