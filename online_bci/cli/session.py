@@ -18,6 +18,7 @@ from online_bci.service.screen import Screen, next_action
 from online_bci.service.session import Session, Stopped
 from online_bci.service.stopping import stop_on_signals
 from online_bci.simulation.cues import Timing
+from online_bci.training.calibration import LEAST_TRIALS
 from online_bci.training.verdict import Trained, verdict
 from online_bci.web.browser import open_page
 from online_bci.web.dashboard import serve_dashboard
@@ -113,8 +114,10 @@ def _check_plan(classes: list[str], cued: list[str], trials: int | None) -> None
         )
     if NONE in map(str.casefold, classes):
         raise BCIError('A class can\'t be named "none", which stands for no decision. Rename it.')
-    if trials is not None and not 1 <= trials <= 1000:
-        raise BCIError(f"--trials is {trials}. Choose 1 to 1000 for each class; {TRIALS} is usual.")
+    if trials is not None and not LEAST_TRIALS <= trials <= 1000:
+        raise BCIError(
+            f"--trials is {trials}. Choose {LEAST_TRIALS} to 1000 for each class; {TRIALS} is usual."
+        )
 
 
 def _train(

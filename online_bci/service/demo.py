@@ -19,17 +19,18 @@ from online_bci.service.threads import alongside
 from online_bci.simulation import cues
 from online_bci.simulation.person import Person
 from online_bci.simulation.session import simulate_recording
-from online_bci.training.calibration import calibrate
+from online_bci.training.calibration import run_calibration
+from online_bci.training.recipe import load_recipe
 
 _STREAM = "sim"
-_DIFFICULTY = 0.4  # a gifted pilot, for a game that is fun
+_DIFFICULTY = 0.3  # a gifted pilot, for a game that is fun
 _MINUTES = 4.0
 
 
-def demo_model(progress: Callable[[float], None] | None = None) -> Model:
+def demo_model(progress: Callable[[float], None]) -> Model:
     """Calibrate on a run of the demo's person."""
     run = simulate_recording(seed=0, minutes=_MINUTES, difficulty=_DIFFICULTY)
-    return calibrate([run], jobs=1, progress=progress)
+    return run_calibration([run], load_recipe("auto"), progress=progress).model
 
 
 @dataclass

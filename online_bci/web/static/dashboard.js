@@ -87,7 +87,9 @@ function show(snapshot) {
   suspended = snapshot.suspended;
   showStatus(decision.status, snapshot.stream_state);
   showCommand(decision.command, suspended && "Suspended");
-  showMeters(decision.probabilities, snapshot.evidence);
+  // A command has already used up its evidence, which would never be seen to reach the line.
+  const reached = Math.max(snapshot.threshold, snapshot.evidence[decision.command] ?? 0);
+  showMeters(decision.probabilities, { ...snapshot.evidence, [decision.command]: reached });
   $("#meters").style.setProperty("--threshold", snapshot.threshold);
   $("#silent").hidden = snapshot.fires;
   $("#suspend").classList.toggle("on", suspended);

@@ -10,6 +10,7 @@ const TITLES = {
   decoding: "Starting to decode",
   ended: "The session has ended",
 };
+const LAST = ["failed", "ended", "decoding"];
 const ring = (r) => `M${-r} 0a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`;
 const CROSS = "M-5 0H5M0-5V5";
 const ARROWS = Object.entries({
@@ -24,8 +25,8 @@ let view = { phase: "waiting" };
 let traces, audio;
 
 const send = connect("/page", receive, () => {
-  if (view.phase === "decoding") openGame();
-  else if (!["failed", "ended"].includes(view.phase)) show({ phase: "ended", message: "" });
+  if (!LAST.includes(view.phase)) show({ phase: "ended" });
+});
 });
 
 function receive(message) {
@@ -65,6 +66,7 @@ function show(next) {
     $("#progress").value = view.done / view.total;
   }
   if (view.phase === "trial") showStep(view.marker);
+  if (view.phase === "decoding") openGame();
 }
 
 function showStep(marker) {
@@ -94,6 +96,7 @@ function beep() {
 async function openGame() {
   const answer = await fetch("/healthz").catch(() => null);
   if (answer?.ok) location.assign("/game");
+  else setTimeout(openGame, 300);
 }
 
 $("#beep").onclick = () => {

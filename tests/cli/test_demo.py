@@ -1,0 +1,19 @@
+import json
+import os
+
+from tests.support import run
+
+
+def test_the_demo_decodes_and_leaves_nothing_behind(tmp_path):
+    folders = dict.fromkeys(["TMPDIR", "TEMP"], str(tmp_path))
+    arguments = ["demo", "--headless", "--seconds", 14, "--json"]
+    result = run(*arguments, cwd=tmp_path, env=os.environ | folders)
+    score = json.loads(result.stdout)
+    assert score["windows"] > score["scored"] >= 8
+    assert score["accuracy"] > score["chance"] + 0.25
+    assert "http://" not in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_time_must_be_positive():
+    assert "--seconds" in run("demo", "--seconds", 0, status=2).stderr

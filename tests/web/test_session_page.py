@@ -1,0 +1,76 @@
+"""A whole session in a real browser, against the simulator in a process of its own."""
+
+import re
+import subprocess
+
+import online_bci as bci
+from online_bci.simulation.session import simulate_recording
+from online_bci.web.session_page import SessionPage
+from tests.lsl.rig import Lines, unique
+from tests.support import wait_for
+
+HOSTILE = "<script>"
+
+
+def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
+    name = unique()
+    start("simulate", "--name", name, "--channels", 8, "--difficulty", 0)
+    session = start(
+        *("calibrate", "--stream", name, "--classes", f"left,{HOSTILE}", "--no-browser"),
+        *("--trials", 5, "--timing", "0,2.5,1.6", "--recording", "run.xdf", "-o", "me.bci"),
+        "--no-report",
+        stderr=subprocess.PIPE,
+        cwd=tmp_path,
+    )
+    lines = Lines(session.stderr)
+    page.goto(wait_for(lambda: re.search(r"http://\S+", "".join(lines)))[0])
+
+    page.wait_for_selector("text=All 8 channels are fine")
+    page.keyboard.press("Space")
+    page.wait_for_selector("#cue:text-is('left')")
+    page.keyboard.press("Space")
+    page.wait_for_selector("#title:text-is('Paused')")
+    page.reload()
+    page.click("#resume")
+    page.wait_for_selector(f"#cue:text-is('{HOSTILE}')")
+
+    page.wait_for_selector("text=The model beats chance", timeout=240_000)
+    page.click("text=Start decoding")
+    page.wait_for_selector("#status:has-text('Decoding')")
+    page.wait_for_selector("#chair:not([transform$='rotate(0)'])[transform]")
+    session.terminate()
+    session.wait(60)
+    assert "Traceback" not in "".join(lines)
+
+    model = bci.load_model(tmp_path / "me.bci")
+    assert model.scores["trials_by_class"]["left"] == model.scores["trials_by_class"][HOSTILE] == 5
+    again, other_run = bci.calibrate([tmp_path / "run.xdf"]), simulate_recording(minutes=0.3)
+    assert bci.predict(again, other_run) == bci.predict(model, other_run)
+
+
+def test_a_cue_is_stamped_only_once_a_page_has_drawn_it(page, tmp_path):
+    with SessionPage(0) as screen:
+        screen.show("trial", marker="cue/feet", done=0, total=4)
+        assert screen.drawn() is None and not screen.watched
+        page.goto(screen.url)
+        first = wait_for(screen.drawn)
+        assert page.inner_text("#cue") == "feet"
+        box, size = page.locator("#symbol").bounding_box(), page.viewport_size
+        assert abs(box["x"] + box["width"] / 2 - size["width"] / 2) < 1
+        assert abs(box["y"] + box["height"] / 2 - size["height"] / 2) < 1
+        page.keyboard.press("b")
+        assert page.get_attribute("#beep", "aria-pressed") == "true"
+        screen.show("trial", marker="cross", done=1, total=4)
+        assert wait_for(screen.drawn) > first
+        page.keyboard.press("f")
+        page.wait_for_selector(":fullscreen")
+
+        screen.report = tmp_path / "me.html"
+        screen.report.write_text("<h1>The report</h1>")
+        screen.show("verdict", headline=HOSTILE, details=[HOSTILE], advice=[], report=True)
+        with page.expect_popup() as opened:
+            page.click("text=Open the report")
+        assert opened.value.inner_text("h1") == "The report"
+        assert page.inner_text(".result").split() == [HOSTILE, HOSTILE]
+        screen.show("failed", message="Too few trials.", retrain="online-bci calibrate run.xdf")
+    page.wait_for_selector("code:text-is('online-bci calibrate run.xdf')")
