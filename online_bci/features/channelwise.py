@@ -3,10 +3,38 @@
 import msgspec
 import numpy as np
 
+from online_bci.features.adaptive import AdaptiveAutoregressive
+from online_bci.features.autoregressive import Autoregressive
+from online_bci.features.band_power import BandPower
+from online_bci.features.dct import DCT
+from online_bci.features.dwt import DWT
+from online_bci.features.dwt_statistics import DWTStatistics
 from online_bci.features.family import Extractor, Narrowed
+from online_bci.features.frequency import Frequency
+from online_bci.features.harmonic import Harmonic
+from online_bci.features.hjorth import Hjorth
+from online_bci.features.moments import Moments
+from online_bci.features.packet_statistics import PacketStatistics
 from online_bci.features.slow import Slow
+from online_bci.features.slow_wave import SlowWave
+from online_bci.features.stft import STFT
 
-AnyChannelFamily = Slow
+AnyChannelFamily = (
+    AdaptiveAutoregressive
+    | Autoregressive
+    | BandPower
+    | DCT
+    | DWT
+    | DWTStatistics
+    | Frequency
+    | Harmonic
+    | Hjorth
+    | Moments
+    | PacketStatistics
+    | STFT
+    | Slow
+    | SlowWave
+)
 
 
 class Part(msgspec.Struct, frozen=True):

@@ -1,10 +1,8 @@
 """Ranking by the scatter between classes over the scatter within them (Fisher's ratio)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from online_bci.selection.selector import Keep, Selector, count_to_keep
+from online_bci.selection.ranking import Ranking
 
 
 def scatter_ratios(features: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -16,12 +14,8 @@ def scatter_ratios(features: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return np.divide(between, within + 1e-12 * between, out=np.zeros_like(between), where=varies)
 
 
-@dataclass(eq=False, repr=False)
-class ScatterRatio(Selector):
+class ScatterRatio(Ranking):
     """Keeps the features with the highest ratio."""
 
-    keep: Keep = 200
-
-    def _choose(self, features: np.ndarray, labels: np.ndarray, trials: np.ndarray) -> np.ndarray:
-        ranking = np.argsort(-scatter_ratios(features, labels), kind="stable")
-        return ranking[: count_to_keep(self.keep, len(ranking))]
+    def _merits(self, features: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        return scatter_ratios(features, labels)

@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 # A whole number counts features; a number with a point, up to 1.0, is a share of them.
@@ -15,6 +16,18 @@ Keep = Annotated[int, msgspec.Meta(ge=1)] | Annotated[float, msgspec.Meta(gt=0, 
 def count_to_keep(keep: float, available: int) -> int:
     """How many of the `available` features a `Keep` setting means."""
     return min(available, max(1, round(keep * available) if isinstance(keep, float) else keep))
+
+
+def class_means(features: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The means (classes, features) of (windows, features)."""
+    return np.array([features[labels == label].mean(axis=0) for label in np.unique(labels)])
+
+
+def standardisation(features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's mean, and the factor that gives it unit variance; 0 for a constant one."""
+    centre, deviation = features.mean(axis=0), features.std(axis=0)
+    varies = deviation > 1e-12 * abs(centre)
+    return centre, np.divide(1, deviation, out=np.zeros_like(deviation), where=varies)
 
 
 class Selector(SelectorMixin, BaseEstimator):
@@ -38,3 +51,8 @@ class Selector(SelectorMixin, BaseEstimator):
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self)
         return np.isin(np.arange(self.n_features_in_), self.chosen_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags

@@ -14,7 +14,7 @@ from online_bci.model.pipeline import Branch
 from online_bci.text import listing
 from online_bci.training.examples import Examples, View
 from online_bci.training.recipe import Recipe, family_name
-from online_bci.training.spatial import Layout
+from online_bci.training.layout import Layout
 
 logger = logging.getLogger(__name__)
 

@@ -1,52 +1,6 @@
-"""A recipe's spatial steps. Each is a fixed matrix, so the model folds them all into one."""
+"""Every spatial step that a recipe can name."""
 
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from online_bci.training.eyes import EOGRegression, EyeICA
+from online_bci.training.references import AverageReference, Difference, Laplacian
 
-import msgspec
-import numpy as np
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Channels as mixtures of the recorded ones: `matrix` is (channels, recorded channels).
-
-    `positions` are the recording's own, by name. Eye channels are dropped after the last step.
-    """
-
-    matrix: np.ndarray
-    names: list[str]
-    kinds: list[str]
-    positions: dict[str, tuple[float, float, float]]
-
-    def without_eyes(self) -> "Layout":
-        """Only the brain channels."""
-        rows = [row for row, kind in enumerate(self.kinds) if kind != "eog"]
-        names, kinds = [self.names[row] for row in rows], [self.kinds[row] for row in rows]
-        return replace(self, matrix=self.matrix[rows], names=names, kinds=kinds)
-
-
-class Step(msgspec.Struct, tag_field="step", forbid_unknown_fields=True, frozen=True):
-    """One spatial step, as a recipe gives it."""
-
-    fitted: ClassVar[bool] = False  # whether it learns from the signal, and so in every fold anew
-
-    def apply(self, layout: Layout, windows: np.ndarray, rate: float, seed: int) -> Layout:
-        """The layout after this step.
-
-        `windows` (windows, recorded channels, samples) are the training windows after the recipe's
-        filters, in units of about the signal's size. A step that isn't `fitted` gets none.
-        """
-        raise NotImplementedError
-
-
-class AverageReference(Step, tag="average", frozen=True):
-    """Takes the mean of the EEG channels from each of them."""
-
-    def apply(self, layout: Layout, windows: np.ndarray, rate: float, seed: int) -> Layout:
-        eeg = np.array(layout.kinds) == "eeg"
-        mixing = np.eye(len(eeg)) - np.outer(eeg, eeg) / max(1, eeg.sum())
-        return replace(layout, matrix=mixing @ layout.matrix)
-
-
-AnyStep = AverageReference
+AnyStep = AverageReference | Laplacian | Difference | EyeICA | EOGRegression

@@ -1,9 +1,8 @@
 """What a model learns about itself from held-out scores: whom to trust, and how far."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax
 
+from online_bci.classifiers.temperature import temperature
 from online_bci.decoding.adaptation import STRETCH, contrasts
 from online_bci.model.model import ScoreSpread
 from online_bci.training.chance import shares_by_decision, significance
@@ -36,21 +35,8 @@ def weigh_members(
     )
     kept = z >= max(_LEAST_Z, _LEAST_SHARE_OF_BEST * z.max())
     kept[0] |= not kept.any()
-    weights = np.array([_temperature(own, labels, len(first)) for own in scores]) * kept
-    return weights * _temperature(np.tensordot(weights, scores, 1), labels, len(first))
-
-
-def _temperature(scores: np.ndarray, labels: np.ndarray, trials: int) -> float:
-    """The factor under which scores (windows, classes) are the likeliest log probabilities."""
-    classes, doubt = scores.shape[1], 1 / (trials + 2)  # no run of right answers proves certainty
-    targets = (1 - doubt) * np.eye(classes)[labels] + doubt / classes
-    targets /= np.bincount(labels, minlength=classes)[labels, None]
-    size = np.std(scores - scores.mean(axis=1, keepdims=True)) + 1e-12
-
-    def loss(exponent: float) -> float:
-        return -np.sum(targets * log_softmax(scores * np.exp(exponent) / size, axis=1))
-
-    return np.exp(minimize_scalar(loss, bounds=np.log([0.05, 20]), method="bounded").x) / size
+    weights = np.array([temperature(own, labels, len(first)) for own in scores]) * kept
+    return weights * temperature(np.tensordot(weights, scores, 1), labels, len(first))
 
 
 def score_spread(

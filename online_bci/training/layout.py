@@ -1,0 +1,40 @@
+"""What a recipe's spatial steps work on. Each is a fixed matrix, so a model folds them into one."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import msgspec
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Channels as mixtures of the recorded ones: `matrix` is (channels, recorded channels).
+
+    `positions` are the recording's own, by name. Eye channels are dropped after the last step.
+    """
+
+    matrix: np.ndarray
+    names: list[str]
+    kinds: list[str]
+    positions: dict[str, tuple[float, float, float]]
+
+    def without_eyes(self) -> "Layout":
+        """Only the brain channels."""
+        rows = [row for row, kind in enumerate(self.kinds) if kind != "eog"]
+        names, kinds = [self.names[row] for row in rows], [self.kinds[row] for row in rows]
+        return replace(self, matrix=self.matrix[rows], names=names, kinds=kinds)
+
+
+class Step(msgspec.Struct, tag_field="step", forbid_unknown_fields=True, frozen=True):
+    """One spatial step, as a recipe gives it."""
+
+    fitted: ClassVar[bool] = False  # whether it learns from the signal, and so in every fold anew
+
+    def apply(self, layout: Layout, windows: np.ndarray, rate: float, seed: int) -> Layout:
+        """The layout after this step.
+
+        `windows` (windows, recorded channels, samples) are the training windows after the recipe's
+        filters, in units of about the signal's size. A step that isn't `fitted` gets none.
+        """
+        raise NotImplementedError
