@@ -123,3 +123,5 @@ def command(
             daemon.observers.append(stack.enter_context(server).publish)
             logger.info(f"The dashboard is at {server.url}")
         daemon.run(stop)
+    if not daemon.ready.is_set():
+        os._exit(0)  # all is closed, and Python would wait for SciPy's import to finish

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from online_bci.decoding.decision import NONE, Decision
+from online_bci.decoding.decoder import Decoder
 from online_bci.decoding.snapshot import Snapshot
 from online_bci.lsl.decision_outlets import DecisionOutlets, outlet_names
 from online_bci.lsl.feed import Feed, Piece
@@ -18,9 +18,6 @@ from online_bci.lsl.library import now
 from online_bci.model.model import Model
 from online_bci.service.daemon_counters import Counters
 from online_bci.service.daemon_link import Link
-
-if TYPE_CHECKING:
-    from online_bci.decoding.decoder import Decoder
 
 logger = logging.getLogger(__name__)
 
@@ -47,9 +44,10 @@ class Daemon:
     ) -> None:
         self.observers: list[Callable[[Snapshot], None]] = []
         self.counters = Counters()
+        self.ready = threading.Event()  # set once the decoder has been loaded
         self._model, self._name = model, name
         self._adapt, self._hold, self._insist = adapt, hold, insist
-        self._link = Link(model, stream, channels, self.counters)
+        self._link = Link(model, stream, channels, self.counters, self.ready)
         self._suspended = False
         self._decoder: Decoder | None = None
         self._fresh: list[np.ndarray] = []  # the signal since the last window
@@ -68,28 +66,28 @@ class Daemon:
         with closing(self._outlets), closing(self._link):
             try:
                 self._link.look()
-                self._decoder = decoder = self._prepare_decoder()
-                while not stop.is_set():
+                self._decoder = decoder = self._prepare_decoder(stop)
+                while decoder and not stop.is_set():
                     self._step(decoder, stop)
             finally:
                 self._publish(Decision(time=now(), status="no_signal"))
                 logger.info(f"Stopped: {self.counters}.")
 
-    def _prepare_decoder(self) -> "Decoder":
-        """Its imports take a while, so the outlets tick meanwhile."""
-
-        def build() -> "Decoder":
-            from online_bci.decoding.decoder import Decoder
-
-            return Decoder(self._model, adapt=self._adapt, hold=self._hold, insist=self._insist)
-
-        with ThreadPoolExecutor(1) as pool:
-            building = pool.submit(build)
-            while wait([building], _LONGEST_WAIT).not_done:
-                self._tick()
+    def _prepare_decoder(self, stop: threading.Event) -> Decoder | None:
+        """It imports SciPy. For that while, the outlets tick and `stop` is heeded."""
+        pool = ThreadPoolExecutor(1)
+        building = pool.submit(
+            Decoder, self._model, adapt=self._adapt, hold=self._hold, insist=self._insist
+        )
+        pool.shutdown(wait=False)
+        while wait([building], _LONGEST_WAIT).not_done:
+            if stop.is_set():
+                return None
+            self._tick()
+        self.ready.set()
         return building.result()
 
-    def _step(self, decoder: "Decoder", stop: threading.Event) -> None:
+    def _step(self, decoder: Decoder, stop: threading.Event) -> None:
         link = self._link
         until_tick = self._next_tick - now() if link.fault else _LONGEST_WAIT
         piece = link.read(decoder.needed, min(max(until_tick, 0.0), _LONGEST_WAIT), stop)
@@ -97,7 +95,7 @@ class Daemon:
             self._decode(decoder, link.feed, piece)
         self._tick()
 
-    def _decode(self, decoder: "Decoder", feed: Feed, piece: Piece) -> None:
+    def _decode(self, decoder: Decoder, feed: Feed, piece: Piece) -> None:
         if piece.after_gap:
             decoder.reset()
             self._fresh.clear()

@@ -28,13 +28,19 @@ class Link:
     """
 
     def __init__(
-        self, model: Model, wanted: str | None, names: Sequence[str] | None, counters: Counters
+        self,
+        model: Model,
+        wanted: str | None,
+        names: Sequence[str] | None,
+        counters: Counters,
+        ready: threading.Event,
     ) -> None:
         self.feed: Feed | None = None
         self.rows = np.arange(0)
         self.fault: Status | None = "no_signal"
         self.state = ""
         self._model, self._wanted, self._names, self._counters = model, wanted, names, counters
+        self._ready = ready
         self._search: Search | None = None
         self._name = ""  # of the stream that was last connected
         self._news = False
@@ -68,7 +74,7 @@ class Link:
     def look(self) -> None:
         """Search for a stream, and say how that is going."""
         if not self._search:
-            self._search = Search(self._model, self._wanted, self._names)
+            self._search = Search(self._model, self._wanted, self._names, self._ready)
         if self._search.problem:
             self._report("bad_signal", self._search.problem)
         elif self._name:
@@ -157,7 +163,9 @@ class Link:
             self._report("no_signal", self.state)
             return
         if not self._search:  # a sender that hangs may be started again beside itself
-            self._search = Search(self._model, self._wanted, self._names, feed.inlet.advert.uid)
+            self._search = Search(
+                self._model, self._wanted, self._names, self._ready, feed.inlet.advert.uid
+            )
         self._report(
             "no_signal",
             f'The stream "{self._name}" is connected but sends nothing. '

@@ -30,12 +30,18 @@ class Search(threading.Thread):
     """Looks for the stream in the background, as a sender may take seconds to answer.
 
     `wanted` is a name or a source id; without it any stream will do. `names` are the user's names
-    for the stream's channels. The stream with the uid `ignored` is passed over. Once `done` is set,
-    `found` has the result. Until then, `problem` says why what is on offer can't be used, if so.
+    for the stream's channels. It subscribes only once `ready` is set, as samples would grow old
+    before that. The stream with the uid `ignored` is passed over. Once `done` is set, `found` has
+    the result. Until then, `problem` says why what is on offer can't be used, if so.
     """
 
     def __init__(
-        self, model: Model, wanted: str | None, names: Sequence[str] | None, ignored: str = ""
+        self,
+        model: Model,
+        wanted: str | None,
+        names: Sequence[str] | None,
+        ready: threading.Event,
+        ignored: str = "",
     ) -> None:
         super().__init__(name="stream search", daemon=True)
         self.found: tuple[Match, Inlet] | None = None
@@ -43,6 +49,7 @@ class Search(threading.Thread):
         self.done = threading.Event()
         self._model, self._wanted, self._names, self._ignored = model, wanted, names, ignored
         self._verdicts: dict[Advert, Match | str | None] = {}  # a fit, why not, or no answer
+        self._ready = ready
         self._retry_at = 0.0
         self.start()
 
@@ -60,7 +67,7 @@ class Search(threading.Thread):
                 if set(adverts) - set(listed):
                     changed = time.monotonic()
                 listed = adverts
-                if time.monotonic() - changed >= _SETTLE:
+                if self._ready.is_set() and time.monotonic() - changed >= _SETTLE:
                     self._choose(adverts)
 
     def _is_candidate(self, advert: Advert) -> bool:

@@ -174,6 +174,15 @@ def test_signals_end_it_cleanly_in_every_state_and_outputs_get_a_last_neutral(de
 
 
 @posix_only
+def test_a_signal_ends_it_while_it_is_still_loading(start, model_path):
+    daemon = start("decode", model_path, "--name", unique(), "--stream", unique(), stderr=PIPE)
+    assert daemon.stderr.readline().startswith("Publishing on")
+    daemon.terminate()
+    assert "Stopped: windows 0" in daemon.stderr.read()
+    assert daemon.wait(60) == 0
+
+
+@posix_only
 def test_stalled_consumers_and_closed_ports_hold_nothing_up(decoding, start, model_path, recording):
     master, slave = (os.fdopen(end, "wb", 0) for end in os.openpty())
     with master, slave, socket.socket(type=socket.SOCK_DGRAM) as game:
@@ -227,7 +236,7 @@ main()
 """
     name, threads = unique(), {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
     daemon = start(
-        *("decode", model_path, "--name", name, "--stream", unique()),
+        *("decode", model_path, "--name", name, "--stream", f"{name}-labels"),
         program=(sys.executable, "-c", report),
         env=os.environ | threads,
         stdin=PIPE,
@@ -236,7 +245,6 @@ main()
     expected = {
         "labels": ("Markers", 0, ["none"]),
         "commands": ("Markers", 0, ["none"]),
-        "status": ("Markers", 0, ["no_signal"]),
         "probabilities": ("Probabilities", 2, [0.0] * len(bci.load_model(model_path).classes)),
     }
     for part, promise in expected.items():
@@ -246,6 +254,9 @@ main()
         assert info.source_id() == f"online-bci/{socket.gethostname()}/{name}-{part}"
     assert info.get_channel_labels() == list(bci.load_model(model_path).classes)
 
+    status = pylsl.StreamInlet(find(f"{name}-status").handle, recover=False)
+    assert status.info(30).type() == "Markers"
+    wait_for(lambda: status.pull_sample(1)[0] == ["bad_signal"])  # so it has loaded everything
     modules, pools = json.loads(daemon.communicate("\n", timeout=60)[0])
     assert "online_bci.decoding.decoder" in modules
     assert not {"sklearn", "mne", "pandas", "matplotlib", "aiohttp"} & set(modules)

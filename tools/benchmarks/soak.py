@@ -8,9 +8,10 @@ memory that grows by more than 5%. It needs the package's `benchmarks` extra.
 
 import argparse
 import logging
+import math
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
@@ -166,10 +167,10 @@ def inflict(fault: str, seconds: int, amplifier: Amplifier, daemon: psutil.Proce
 
 def soak_daemon(path: Path, minutes: float, seed: int) -> bool:
     """Decode in hold mode, where commands are many, with a fault every 20 s or so."""
-    rng, faults, memory = np.random.default_rng(seed), Counter[str](), []
+    rng, memory = np.random.default_rng(seed), []
     amplifier = Amplifier(bci.load_model(path).montage, seed)
     spans: list[Span] = []
-    unrecovered = 0
+    recoveries: dict[str, list[float]] = defaultdict(list)
     flags = ("--stream", "soak", "--hold", "--log", path.with_suffix(".jsonl"))
     with (
         path.with_suffix(".txt").open("w+") as log,
@@ -186,16 +187,22 @@ def soak_daemon(path: Path, minutes: float, seed: int) -> bool:
             for _ in range(12 + seconds * (fault == "held up")):
                 amplifier.send(1)
                 memory.append(megabytes(daemon))
-            unrecovered += not any(status == "ok" and at > ended for status, at, _ in statuses)
-            faults[fault] += 1
+            # The first window decides the transport's recovery, even if it holds a blink.
+            sound = ("ok",) if fault in SIGNAL_FAULTS else ("ok", "artifact")
+            times = (at for status, stamp, at in statuses if status in sound and stamp > ended)
+            recoveries[fault].append(next(times, math.inf) - ended)
+        end = now()
         daemon.terminate()
         daemon.wait(30)
+        stopping = now() - end
         log.seek(0)
         text = log.read()
 
     fired = [(stamp, arrived) for command, stamp, arrived in markers if command != "none"]
     figures = {
-        "faults": dict(faults),
+        "faults": {fault: len(times) for fault, times in recoveries.items()},
+        "longest recovery, s": {fault: round(max(times), 1) for fault, times in recoveries.items()},
+        "SIGTERM to exit, s": round(stopping, 2),
         "statuses": dict(Counter(status for status, *_ in statuses)),
         "commands": len(fired),
         "the daemon's last line": text.splitlines()[-1],
@@ -207,7 +214,7 @@ def soak_daemon(path: Path, minutes: float, seed: int) -> bool:
         crashes=int(daemon.returncode != 0) + text.count("Traceback"),
         commands_from_bad_windows=sum(overlaps(stamp, spans) for stamp, _ in fired),
         commands_over_a_second_old=sum(arrived - stamp > 1 for stamp, arrived in fired),
-        faults_not_recovered_from=unrecovered,
+        faults_not_recovered_from=sum(times.count(math.inf) for times in recoveries.values()),
     )
 
 
