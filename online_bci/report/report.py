@@ -1,19 +1,84 @@
 """The report: one HTML file that needs nothing else."""
 
+import logging
+import re
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+from threadpoolctl import threadpool_limits
 
+from online_bci import __version__
+from online_bci.decoding.decision import REST
 from online_bci.files import replacing
+from online_bci.report import plots
+from online_bci.report.artifacts import LEVEL, check_artifacts
+from online_bci.report.curves import time_course, trade_off
+from online_bci.report.epochs import Epochs
+from online_bci.report.rhythms import averages_reference, scalp_maps, spectrograms
+from online_bci.report.selected import feature_shares
+from online_bci.text import listing
 from online_bci.training.calibration import Calibration
 from online_bci.training.verdict import verdict
 
+logger = logging.getLogger(__name__)
+
+_COMMAND = re.compile(r"`((?:online-bci|calibrate)[a-z -]*)`|(?<= )(--[a-z][a-z-]+)")
+
 
 def write_report(calibration: Calibration, path: Path) -> None:
-    """Write the report of a calibration. A file at `path` is replaced only by a whole one."""
+    """Write the report of a calibration, and log what it finds of the eyes and muscles.
+
+    A file at `path` is replaced only by a whole one. Any thread may call this.
+    """
+    with threadpool_limits(1):  # its matrices are small: more threads only wait for each other
+        contents = _contents(calibration)
+    for finding in contents["findings"]:
+        if finding.warning:
+            logger.warning(finding.warning)
+        if finding.note:
+            logger.info(finding.note)
+
     pages = Environment(
-        loader=PackageLoader("online_bci.report"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("online_bci.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    html = pages.get_template("report.html").render(verdict=verdict(calibration.model))
+    pages.filters.update(percent="{:.0%}".format, listing=listing, commands=_mark_commands)
+    html = pages.get_template("report.html").render(contents, name=path.stem, plots=plots)
     with replacing(path) as scratch:
-        scratch.write_text(html, encoding="utf-8")
+        scratch.write_text(html, encoding="utf-8", errors="replace")  # file names can be any bytes
+
+
+def _contents(calibration: Calibration) -> dict[str, Any]:
+    """What the template shows. A part that these recordings can't give is None."""
+    model, trials = calibration.model, calibration.trials
+    epochs, shares = Epochs(calibration.recordings, trials), feature_shares(model.features)
+    return {
+        "model": model,
+        "scores": model.scores,
+        "verdict": verdict(model),
+        "recordings": calibration.recordings,
+        "quality": calibration.quality,
+        "findings": check_artifacts(epochs),
+        "level": LEVEL,
+        "course": time_course(calibration.traces, trials.trials, model.classes, model.hop),
+        "trade": trade_off(*calibration.trade_off),
+        "spectra": spectrograms(epochs, list(shares["channel"])),
+        "maps": scalp_maps(epochs),
+        "imagery_stop": epochs.stop,
+        "has_rest": REST in model.classes,
+        "averaged": averages_reference(epochs),
+        "shares": shares,
+        "version": __version__,
+        "written": datetime.now(),
+    }
+
+
+def _mark_commands(sentence: str) -> Markup:
+    """The sentence, escaped, with the product's commands and flags set as code."""
+    return Markup(_COMMAND.sub(r"<code>\1\2</code>", escape(sentence)))

@@ -1,0 +1,177 @@
+"""Whether the class can be told from the eyes or the muscles alone.
+
+A small classifier is given only what those put into the signal. It is validated and tested against
+chance as the model is, on whole trials that it never saw.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from online_bci.classifiers.lda import LDA
+from online_bci.decoding.decision import REST
+from online_bci.dsp.meter import BRAIN, MUSCLE, Meter
+from online_bci.report.epochs import Epochs, known_mean, logarithm
+from online_bci.training.calibration import LEAST_TRIALS
+from online_bci.training.chance import significance
+from online_bci.training.splits import split_trials
+
+LEVEL = 0.01  # stricter than the model's, as several tests are made
+_STEPS = 6  # that the slow signal of a trial is averaged into
+_BEFORE = 0.5  # s before the cue, where the gaze is taken to be at the centre
+# The amplitude above 35 Hz against that of 6-30 Hz, under which it is only what leaks from there.
+_FILTERED = 0.05
+
+
+@dataclass(frozen=True)
+class Score:
+    """A held-out balanced accuracy over trials, with its chance level and one-sided p."""
+
+    accuracy: float
+    chance: float
+    p: float
+
+    @property
+    def telling(self) -> bool:
+        return self.p <= LEVEL
+
+    def __str__(self) -> str:
+        return f"{self.accuracy:.0%} of the trials are right, where chance is {self.chance:.0%}"
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """One source of artifacts, with what to do if it tells the class."""
+
+    name: str
+    signal: str
+    remedy: str
+
+
+EYES = Suspect(
+    "eyes",
+    "the slow signal at the forehead",
+    "Record again with the gaze on the centre of the screen, and the cues shown there.",
+)
+MUSCLES = Suspect(
+    "muscles",
+    "the signal above 35 Hz",
+    "Record again with the jaw, face and neck relaxed in the same way for every class.",
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How well a suspect tells the `classes` other than rest apart, and those from `rest`.
+
+    A comparison that can't be made is None. Where neither can, `obstacle` says why.
+    """
+
+    suspect: Suspect
+    classes: Score | None = None
+    rest: Score | None = None
+    obstacle: str = ""
+    channels: list[str] = field(default_factory=list)
+
+    @property
+    def warning(self) -> str | None:
+        """With one class beside rest, telling the two apart is all that the model does."""
+        score, suspect = self.classes or self.rest, self.suspect
+        if not (score and score.telling):
+            return None
+        return (
+            f"The class can be told from the {suspect.name}: from {suspect.signal} alone, {score}. "
+            f"The model may not be reading the brain. {suspect.remedy}"
+        )
+
+    @property
+    def note(self) -> str | None:
+        """People blink and stir more in rest, so this is common, and milder than the warning."""
+        if not (self.classes and self.rest and self.rest.telling):
+            return None
+        return (
+            f"Rest can be told from imagery by the {self.suspect.name}: {self.rest}. "
+            "If the model leans on that, it will give more false commands in use than here."
+        )
+
+
+def check_artifacts(epochs: Epochs) -> list[Finding]:
+    """A finding for the eyes, and one for the muscles."""
+    return [_check_eyes(epochs), _check_muscles(epochs)]
+
+
+def _check_eyes(epochs: Epochs) -> Finding:
+    leads = _eye_leads(epochs)
+    if not len(leads):
+        return Finding(EYES, obstacle="No channel is known to lie near the eyes.")
+    used, onset = leads.any(axis=0), min(0, epochs.start)
+    features = []
+    for trial in epochs.trials:
+        before = known_mean(leads[:, used] @ epochs.cut(trial, onset - _BEFORE, onset)[used], 1)
+        during = leads[:, used] @ epochs.cut(trial, onset, epochs.stop)[used]
+        steps = np.array([known_mean(part, 1) for part in np.array_split(during, _STEPS, axis=1)])
+        gaze = steps - np.where(np.isnan(before), steps[0], before)
+        # Blinks come at any time, so they show in how much the signal moves, not in where to.
+        tenths = np.array_split(during, max(2, round(10 * (epochs.stop - onset))), axis=1)
+        moves = np.diff([known_mean(part, 1) for part in tenths], axis=0)
+        features.append(np.append(gaze, logarithm(known_mean(moves**2))))
+    return _compare(EYES, np.array(features), epochs, np.array(epochs.channels)[used].tolist())
+
+
+def _eye_leads(epochs: Epochs) -> np.ndarray:
+    """(leads, channels): each eye channel, and the forehead's mean and its right less its left."""
+    across, ahead, up = epochs.places.T
+    leads = [np.arange(len(up)) == row for row in np.flatnonzero(epochs.kinds == "eog")]
+    for kind in ("eeg", "mag"):  # gradiometers point in all directions, so their sum means nothing
+        frontal = (epochs.kinds == kind) & (ahead > 0.45) & (ahead > up + 0.2)
+        if frontal.any():
+            leads.append(frontal)
+        if frontal.any() and np.ptp(across[frontal]) > 0.2:
+            leads.append(np.where(frontal, across - across[frontal].mean(), 0))
+    return np.array(leads, float)
+
+
+def _check_muscles(epochs: Epochs) -> Finding:
+    cuts = (epochs.cut(trial, epochs.start, epochs.stop) for trial in epochs.trials)
+    meter = Meter(epochs.rate, round((epochs.stop - epochs.start) * epochs.rate))
+    levels = logarithm(np.array([meter(cut).levels for cut in cuts]))
+    present = known_mean(levels[:, MUSCLE] - levels[:, BRAIN]) > np.log10(_FILTERED)
+    if not present.any():
+        return Finding(MUSCLES, obstacle="The signal holds nothing above 35 Hz.")
+    channels = np.array(epochs.channels)[present].tolist()
+    return _compare(MUSCLES, levels[:, MUSCLE, present], epochs, channels)
+
+
+def _compare(suspect: Suspect, features: np.ndarray, epochs: Epochs, names: list[str]) -> Finding:
+    runs = np.array([trial.recording for trial in epochs.trials])
+    resting = np.array([trial.label == REST for trial in epochs.trials])
+    known = np.isfinite(features).any(axis=1)
+    acting = known & ~resting
+    classes = _held_out(features[acting], epochs.labels[acting], runs[acting])
+    rest = _held_out(features[known], resting[known], runs[known])
+    obstacle = "" if classes or rest else "Too few trials have an unbroken signal."
+    return Finding(suspect, classes, rest, obstacle, names)
+
+
+def _held_out(features: np.ndarray, labels: np.ndarray, runs: np.ndarray) -> Score | None:
+    """Cross-validate on (trials, features); None without two classes that have enough trials."""
+    _, labels, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    if len(counts) < 2 or counts.min() < LEAST_TRIALS:
+        return None
+    folds, decided = split_trials(labels, runs)[0], np.empty_like(labels)
+    for fold in np.unique(folds):
+        train = folds != fold
+        tamed = _tamed(features, train)
+        rule = LDA().fit(tamed[train], labels[train], np.flatnonzero(train), seed=0)
+        decided[~train] = rule.scores(tamed[~train]).argmax(axis=1)
+    accuracy = np.mean(np.bincount(labels, decided == labels) / counts)
+    p = significance(np.eye(len(counts))[decided], labels, folds).p
+    return Score(float(accuracy), 1 / len(counts), p)
+
+
+def _tamed(features: np.ndarray, train: np.ndarray) -> np.ndarray:
+    """Features on the training trials' scale, bounded so that one huge blink can't rule the fit."""
+    centred = np.nan_to_num(features - known_mean(features[train]))
+    centred -= np.median(centred[train], axis=0)
+    spread = np.median(abs(centred[train]), axis=0)
+    return np.clip(centred / np.where(spread > 0, spread, np.inf), -4, 4)
