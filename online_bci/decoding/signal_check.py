@@ -9,12 +9,14 @@ from online_bci.model.model import Baseline
 
 # A level may reach so many times its usual size on any channel. Where the calibration often went
 # higher, as the forehead of someone who blinks a lot does, the limit follows it up to the ceiling.
-_FLOOR = np.array([5.0, 5.0, 4.0, 10.0, 5.0])[:, None]
-_CEILING = np.array([20.0, 8.0, 6.0, 20.0, 8.0])[:, None]
+_FLOOR = np.array([6.0, 6.0, 9.0, 10.0, 3.0])[:, None]
+_CEILING = np.array([20.0, 8.0, 12.0, 20.0, 6.0])[:, None]
 # A level that the amplifier has filtered away is nearly zero, so its usual size counts as at least
 # this share of the brain band's.
 _LEAST_USUAL = np.array([0.5, 1.0, 0.15, 1.0, 0.0])[:, None]
 _DISTURBANCES = {SLOW: "blink", BRAIN: "noisy", MUSCLE: "muscle", MAINS: "mains", JUMP: "pop"}
+_WIDESPREAD_MUSCLE = 4.0  # times its usual size, on the median channel
+_STEPS_OF_MUSCLE = 10  # times its amplitude: muscle makes large steps too, and those are no pops
 _WEAKEST_CHANNEL = 1 / 15  # of its usual amplitude
 _WEAKEST_SIGNAL = 1 / 6  # the same, for the median channel
 _MOST_GAIN = 2.0  # up to here, a signal that is stronger all over raises its limits with it
@@ -77,6 +79,7 @@ class SignalCheck:
         self, baseline: Baseline, factors: np.ndarray | float = 1.0, absent: tuple[int, ...] = ()
     ) -> None:
         self._usual = baseline.usual[BRAIN] / factors
+        self._usual_muscle = baseline.usual[MUSCLE] / factors
         self._limits = baseline.limits / factors
         self._most_still, self._most_strange = baseline.most_still, baseline.most_strange
         self._present = np.setdiff1d(np.arange(len(self._usual)), absent)
@@ -87,14 +90,21 @@ class SignalCheck:
     def __call__(self, reading: Reading) -> Findings:
         strength = reading.levels[BRAIN] / self._usual
         overall = _middle(strength[self._present])
+        gain = min(overall, _MOST_GAIN) if overall > 1 else 1
+        limits, muscle = gain * self._limits, reading.levels[MUSCLE]
+        limits[JUMP] += _STEPS_OF_MUSCLE * muscle
+        if _middle(muscle / self._usual_muscle) > gain * _WIDESPREAD_MUSCLE:
+            limits[MUSCLE] = gain * _WIDESPREAD_MUSCLE * self._usual_muscle
         # Written so that NaN fails each comparison.
-        within = reading.levels <= self._limits * (min(overall, _MOST_GAIN) if overall > 1 else 1)
+        within = reading.levels <= limits
         moving = reading.still <= self._most_still
         alive = strength >= _WEAKEST_CHANNEL
         sound = within.all(axis=0) & moving & alive
 
         faults = {
-            int(channel): self._name_fault(reading, channel, moving[channel], alive[channel])
+            int(channel): _name_fault(
+                reading.levels[:, channel], limits[:, channel], moving[channel], alive[channel]
+            )
             for channel in np.flatnonzero(~sound)
         }
         if faults and not sound[self._present].all():
@@ -106,10 +116,10 @@ class SignalCheck:
             return Findings(faults, "its channels don't vary together as they did")
         return Findings(faults)
 
-    def _name_fault(self, reading: Reading, channel: int, moving: bool, alive: bool) -> str:
-        excess = reading.levels[:, channel] / self._limits[:, channel]
-        if not np.isfinite(excess).all():
-            return "missing"
-        if not alive:
-            return "flat"
-        return _DISTURBANCES[int(excess.argmax())] if moving else "railed"
+
+def _name_fault(levels: np.ndarray, limits: np.ndarray, moving: bool, alive: bool) -> str:
+    if not np.isfinite(levels).all():
+        return "missing"
+    if not alive:
+        return "flat"
+    return _DISTURBANCES[int((levels / limits).argmax())] if moving else "railed"

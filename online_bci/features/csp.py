@@ -61,8 +61,8 @@ class CSPFamily(SpatialFamily, frozen=True):
     """The settings that the families built on these spatial filters share."""
 
     bands: Bands = ()
-    filters: Count = 6
-    shrinkage: Share = 0.05
+    filters: Count = 4
+    shrinkage: Share = 0.03
 
     def __post_init__(self) -> None:
         if any(low >= high for low, high in self.bands):

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from online_bci.errors import BCIError
-from online_bci.features.csp import Bands, Count, CSPFamily, band_suffixes
+from online_bci.features.csp import Bands, CSPFamily, band_suffixes
 from online_bci.features.family import Band, Extractor, Feature, Fitted, Narrowed
 
 _FLOOR = 1e-3  # of the usual power; keeps the logarithm of a singular covariance in bounds
@@ -121,7 +121,6 @@ class Delay(Tangent, tag="delay", frozen=True):
 
     title = "time-delay covariance"
     bands: Bands = ((8, 30),)
-    filters: Count = 4
     copies: Annotated[int, msgspec.Meta(ge=2, le=16)] = 5
     lag: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.016
 

@@ -107,7 +107,7 @@ def run_calibration(
     with threadpool_limits(1):
         examples = cut_examples(prepared.recordings, trials, recipe, grid)
         ticks, total, tell = count(1), 1, progress or (lambda share: None)
-        fitter = Fitter(recipe, examples, seed, tick=lambda: tell(next(ticks) / total))
+        fitter = Fitter(examples, seed, tick=lambda: tell(next(ticks) / total))
         everything = np.arange(len(trials.trials))
         folds, scheme = fitter.split(everything)
         subsets = [everything, *(everything[folds != fold] for fold in np.unique(folds))]

@@ -56,12 +56,14 @@ def design_filters(
 class Examples:
     """Every window of the segments that have trials, in the order of time.
 
+    `recipe` is the part of the recipe that applies to these channels.
     `places` (windows, 3) holds the recording, the segment and the sample count at the window's end.
     `trial` (windows,) is the index of the latest trial, so that a split by trial parts all windows.
     `labels` (windows,) is the class's index inside a trial, and -1 elsewhere. `views` are
     (windows, bands, channels, samples), multiplied by `gains` (channels,) to be of about unit size.
     """
 
+    recipe: Recipe
     recordings: Sequence[Recording]
     trials: Trials
     grid: Grid
@@ -93,6 +95,7 @@ def cut_examples(
     recordings: Sequence[Recording], trials: Trials, recipe: Recipe, grid: Grid
 ) -> Examples:
     """Cut recordings that share their channels, unit and rate."""
+    recipe = recipe.for_channels(sum(kind != "eog" for kind in recordings[0].kinds))
     places, trial, labels = _place_windows(recordings, trials, grid)
     wanted = {View.of(recipe, grid.rate, family) for family in recipe.features}
     if any(step.fitted for step in recipe.spatial):
@@ -128,7 +131,9 @@ def cut_examples(
             for view, bank in banks.items():
                 bands = np.broadcast_to(block, (len(filters[view]), *block.shape))
                 views[view][row] = bank.start(bands) if anew else bank.advance(bands)
-    return Examples(recordings, trials, grid, places, trial, labels, reading, gains, filters, views)
+    return Examples(
+        recipe, recordings, trials, grid, places, trial, labels, reading, gains, filters, views
+    )
 
 
 def _place_windows(

@@ -13,7 +13,7 @@ from online_bci.limits import MAX_FEATURES, MAX_VALUES
 from online_bci.model.pipeline import Branch
 from online_bci.text import listing
 from online_bci.training.examples import Examples, View
-from online_bci.training.recipe import Recipe, family_name
+from online_bci.training.recipe import family_name
 from online_bci.training.layout import Layout
 
 logger = logging.getLogger(__name__)
@@ -54,7 +54,8 @@ class Source:
 class Extraction:
     """Makes the features of one recipe from one calibration's examples, fold by fold."""
 
-    def __init__(self, recipe: Recipe, examples: Examples, seed: int) -> None:
+    def __init__(self, examples: Examples, seed: int) -> None:
+        recipe = examples.recipe
         self._recipe, self._examples, self._seed = recipe, examples, seed
         self._by_channel: dict[View, list[ChannelFamily]] = defaultdict(list)
         self._spatial: list[tuple[View, SpatialFamily]] = []

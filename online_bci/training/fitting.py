@@ -45,10 +45,11 @@ class Fitter:
     """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members."""
 
     def __init__(
-        self, recipe: Recipe, examples: Examples, seed: int, tick: Callable[[], None] = lambda: None
+        self, examples: Examples, seed: int, tick: Callable[[], None] = lambda: None
     ) -> None:
+        recipe = examples.recipe
         self._recipe, self._examples, self._seed, self._tick = recipe, examples, seed, tick
-        self._extraction = Extraction(recipe, examples, seed)
+        self._extraction = Extraction(examples, seed)
         self._classes, trials = examples.trials.classes, examples.trials.trials
         self._labels = np.array([self._classes.index(trial.label) for trial in trials])
         self._runs = np.array([trial.recording for trial in trials])

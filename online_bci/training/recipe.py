@@ -16,7 +16,7 @@ from online_bci.dsp.filter_design import AnyStage
 from online_bci.errors import BCIError
 from online_bci.features.family import Family
 from online_bci.features.table import AnyFamily
-from online_bci.limits import MAX_RECIPE_BYTES
+from online_bci.limits import MAX_CHANNELS, MAX_RECIPE_BYTES
 from online_bci.model.model import Overlap, WindowSeconds
 from online_bci.selection.table import SELECTORS
 from online_bci.text import listing, read_text
@@ -31,13 +31,14 @@ RecipeSource = str | os.PathLike[str] | Mapping[str, Any]
 class MemberRecipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
     """One classifier, fed by the named families (by default all) through the selectors in turn.
 
-    It is fitted `copies` times, each with its own seed.
+    It is fitted `copies` times, each with its own seed, and only for up to `most_channels`.
     """
 
     classifier: AnyClassifier
     features: list[str] = []
     selectors: Annotated[list[dict[str, Any]], _FEW] = []
     copies: Annotated[int, msgspec.Meta(ge=1, le=16)] = 1
+    most_channels: Annotated[int, msgspec.Meta(ge=1)] = MAX_CHANNELS
 
 
 class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=True):
@@ -57,6 +58,20 @@ class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=Tr
     filters: Annotated[list[AnyStage], _FEW] = []
     features: Annotated[list[AnyFamily], msgspec.Meta(min_length=1, max_length=64)]
     members: Annotated[list[MemberRecipe], msgspec.Meta(min_length=1, max_length=16)]
+
+    def for_channels(self, count: int) -> "Recipe":
+        """Without the members that aren't for so many channels, and the families only they read."""
+        members = [member for member in self.members if count <= member.most_channels]
+        if not members:
+            raise BCIError(
+                f"No member of the recipe takes {count} channels. Raise `most_channels`."
+            )
+        features = [
+            family
+            for family in self.features
+            if any(family_name(family) in m.features or not m.features for m in members)
+        ]
+        return msgspec.structs.replace(self, members=members, features=features)
 
 
 def family_name(family: Family) -> str:
