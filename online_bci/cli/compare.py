@@ -1,0 +1,136 @@
+"""`online-bci compare`."""
+
+import csv
+import glob
+from pathlib import Path
+from statistics import mean
+from typing import Annotated, Any
+
+import typer
+
+from online_bci.cli import options
+from online_bci.cli.terminal import progress_bar, show, show_json, show_table
+from online_bci.errors import BCIError
+from online_bci.files import check_writable, replacing
+
+
+@options.with_reading_options
+def command(
+    people: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PERSON...",
+            help="Each is one person's recordings: a folder, a file, or a quoted pattern, "
+            "with NAME= in front if you like. Join several with commas.",
+        ),
+    ],
+    reading: dict[str, Any],
+    recipe: Annotated[
+        list[str] | None,
+        typer.Option(help="Recipes or TOML files, repeated or with commas. Default: all built in."),
+    ] = None,
+    events: options.Events = None,
+    rest: options.Rest = None,
+    interval: options.Interval = None,
+    table: Annotated[Path | None, typer.Option("--csv", help="Also write the rows here.")] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The same seed and input give the same table.")] = 0,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Score recipes on several people's recordings, each with its own held-out validation.
+
+    Example: online-bci compare 'S001*.edf' 'S002*.edf' --events T1=left,T2=right --csv scores.csv
+    """
+    from online_bci.training.comparison import compare
+    from online_bci.training.recipe import built_in_recipes, load_recipe
+
+    files = dict(map(_person, people))
+    names = options.split_names(",".join(recipe or built_in_recipes())) or []
+    recipes = [load_recipe(name) for name in names]
+    if len(files) < len(people) or len({each.name for each in recipes}) < len(recipes):
+        raise BCIError("Two people or two recipes have the same name. Give each its own.")
+    if table:
+        check_writable(table)
+    everyone = [file for own in files.values() for file in own]
+    parsed = options.parse_events(events, everyone)
+    per_file = isinstance(parsed, list) and not any(isinstance(each, str) for each in parsed)
+    tasks = {
+        person: (own, [parsed[everyone.index(file)] for file in own] if per_file else parsed)
+        for person, own in files.items()
+    }
+
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    settings: dict[str, Any] = {"rest": rest, "interval": interval, "seed": seed, "jobs": jobs}
+    with progress_bar("Comparing") as advance:
+        for row in compare(tasks, recipes, reading=reading, cluster=cluster, **settings):
+            rows[row["person"], row["recipe"]] = row
+            advance(len(rows) / len(files) / len(recipes))
+    grid = [[rows[person, each.name] for each in recipes] for person in files]
+    results = [row for line in grid for row in line]
+    if all(row["error"] for row in results):
+        raise BCIError(results[0]["error"])
+    if as_json:
+        show_json({"results": results})
+    else:
+        _show(grid)
+    if table:
+        _write_csv(results, table)
+
+
+def _person(argument: str) -> tuple[str, list[Path]]:
+    """A person's name and files."""
+    name, _, patterns = (
+        argument.rpartition("=") if not Path(argument).exists() else ("", "", argument)
+    )
+    files = []
+    for pattern in [patterns] if Path(patterns).exists() else patterns.split(","):
+        paths = [pattern] if Path(pattern).exists() else sorted(glob.glob(pattern))  # noqa: PTH207
+        found = [f for p in map(Path, paths) for f in (_recordings_in(p) if p.is_dir() else [p])]
+        if not found:
+            raise BCIError(f"There is no recording at {pattern}. Check the path.")
+        files += found
+    return name or Path(patterns).name, files
+
+
+def _recordings_in(folder: Path) -> list[Path]:
+    """The files that can be read, without those that only accompany another."""
+    from online_bci.recordings.reading import READERS
+
+    endings = tuple(" ".join(READERS.values()).split())
+    companions = (".vmrk", ".eeg", ".fdt", "events.tsv", "channels.tsv", "electrodes.tsv")
+    names = {file: file.name.lower() for file in sorted(folder.iterdir())}
+    return [
+        f for f, name in names.items() if name.endswith(endings) and not name.endswith(companions)
+    ]
+
+
+def _show(grid: list[list[dict[str, Any]]]) -> None:
+    def cell(row: dict[str, Any]) -> str:
+        if row["error"]:
+            return "failed"
+        return f"{row['window_accuracy']:.3f}{'*' if row['above_chance'] else ''}"
+
+    lines = [[line[0]["person"], *map(cell, line)] for line in grid]
+    # Only people whom every recipe could score, or the means would not be comparable.
+    if len(whole := [line for line in grid if not any(row["error"] for row in line)]) > 1:
+        columns = zip(*whole, strict=True)
+        lines.append(["mean", *(f"{mean(r['window_accuracy'] for r in c):.3f}" for c in columns)])
+    show_table(["person", *(row["recipe"] for row in grid[0])], lines)
+    show("\nHeld-out window accuracy; * beats chance.")
+    for row in (row for line in grid for row in line if row["error"]):
+        show(f"{row['person']}, {row['recipe']}: {row['error']}")
+
+
+def _write_csv(rows: list[dict[str, Any]], path: Path) -> None:
+    def as_text(value: Any) -> Any:
+        """A spreadsheet would run a name such as =1+1 as a formula."""
+        runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if runs else value
+
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(rows[0])
+        writer.writerows(map(as_text, row.values()) for row in rows)

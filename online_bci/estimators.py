@@ -1,0 +1,124 @@
+"""scikit-learn estimators for arrays of (trials, channels, samples), as MOABB and MNE give them.
+
+The selectors take (trials, features), so they follow `Features` in a pipeline.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from online_bci.classifiers.rules import softmax
+from online_bci.decoding.decoder import Decoder
+from online_bci.decoding.front_end import FrontEnd
+from online_bci.dsp.windows import Windower
+from online_bci.errors import BCIError
+from online_bci.model.model import Model
+from online_bci.selection.table import SELECTORS
+from online_bci.training.arrays import array_examples, as_trials, first_scored
+from online_bci.training.extraction import Extraction
+from online_bci.training.fitting import Fitter
+from online_bci.training.recipe import RecipeSource, load_recipe
+from online_bci.training.traces import probabilities_of
+
+globals().update({selector.__name__: selector for selector in SELECTORS.values()})
+__all__ = ["Features", "RecipeClassifier", *(selector.__name__ for selector in SELECTORS.values())]
+
+
+@dataclass(eq=False, repr=False)
+class RecipeClassifier(ClassifierMixin, BaseEstimator):
+    """A whole recipe. It decides a trial by the sum of its windows' log probabilities.
+
+    `rate` is in Hz. `channels` names the rows, for recipes that need to know them. Each trial is
+    decoded on its own, without adaptation, and one that the signal check rejects throughout gets
+    equal probabilities.
+    """
+
+    recipe: RecipeSource = "auto"
+    rate: float | None = None
+    channels: Sequence[str] | None = None
+    window: float | None = None
+    seed: int = 0
+
+    @classmethod
+    def from_model(cls, model: Model) -> Self:
+        """A fitted estimator that decodes as the model does."""
+        estimator = cls(model.recipe, model.rate, model.channels, model.window)
+        estimator.model_, estimator.classes_ = model, np.array(model.classes)
+        return estimator
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Fit to trials (trials, channels, samples) in the order of time, and their labels."""
+        recipe = load_recipe(self.recipe, window=self.window)
+        self.classes_, labels = np.unique(y, return_inverse=True)
+        examples = array_examples(X, labels, recipe, self.rate, self.channels)
+        self.model_ = Fitter(examples, self.seed).fit(np.arange(len(labels))).model
+        return self
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Probabilities (trials, classes), in the order of `classes_`."""
+        check_is_fitted(self)
+        trials, scores = as_trials(X, self.model_.grid), []
+        first = first_scored(trials.shape[2], self.model_.grid)
+        for trial in trials:
+            decisions = Decoder(self.model_, adapt=False, insist=True).push(trial)
+            probabilities = probabilities_of(decisions[first:], len(self.classes_))
+            # The mean, not the sum: overlapping windows are far from independent evidence.
+            scores.append(np.nansum(np.log(probabilities + 1e-300), axis=0) / len(probabilities))
+        return softmax(np.array(scores))
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        """The label (trials,) of each trial."""
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+
+@dataclass(eq=False, repr=False)
+class Features(TransformerMixin, BaseEstimator):
+    """One feature family, averaged over each trial's windows.
+
+    `family` is its name in a recipe, or its table: `{"family": "tangent", "filters": 4}`. `filters`
+    are tables too, as in a recipe.
+    """
+
+    family: str | Mapping[str, Any] = "tangent"
+    rate: float | None = None
+    channels: Sequence[str] | None = None
+    window: float | None = None
+    filters: Sequence[Mapping[str, Any]] = ()
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """Fit to trials (trials, channels, samples) and their labels."""
+        table = {"family": self.family} if isinstance(self.family, str) else self.family
+        parts = {"filters": self.filters, "features": [table]}
+        recipe = load_recipe(
+            parts | {"members": [{"classifier": {"classifier": "lda"}}]}, window=self.window
+        )
+        labels = np.unique(y, return_inverse=True)[1]
+        examples = array_examples(X, labels, recipe, self.rate, self.channels)
+        sources = Extraction(examples, seed=0).fit(np.flatnonzero(examples.labels >= 0))
+        self.grid_, self.branches_ = examples.grid, [source.branch for source in sources]
+        self.names_ = [feature.name for source in sources for feature in source.features]
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        """The features (trials, features)."""
+        check_is_fitted(self)
+        trials, same = as_trials(X, self.grid_), np.eye(self.branches_[0].projection.shape[2])
+        if trials.shape[1] != len(same):
+            raise BCIError(f"X has {trials.shape[1]} channels, but `fit` saw {len(same)}.")
+        front_end, features = FrontEnd(self.branches_, self.grid_.rate), []
+        first = first_scored(trials.shape[2], self.grid_)
+        for trial in trials:
+            front_end.interrupt()
+            windows = Windower(self.grid_, len(same)).push(trial)
+            features.append(np.mean([front_end.features(w, same) for w in windows][first:], axis=0))
+        return np.array(features)
+
+    def get_feature_names_out(self, input_features: object = None) -> np.ndarray:
+        """The features' names."""
+        check_is_fitted(self)
+        return np.array(self.names_, dtype=object)

@@ -1,0 +1,92 @@
+"""Scoring several recipes on several people's recordings."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from joblib import Parallel, delayed, parallel_config
+
+from online_bci.errors import BCIError
+from online_bci.recordings.reading import read_recording
+from online_bci.recordings.trials import Events, Interval
+from online_bci.training.calibration import run_calibration
+from online_bci.training.recipe import Recipe
+
+FIGURES = (
+    "trials",
+    "window_accuracy",
+    "trial_accuracy",
+    "balanced_accuracy",
+    "kappa",
+    "chance",
+    "above_chance",
+)
+
+
+def compare(
+    people: Mapping[str, tuple[Sequence[Path], Events | None]],
+    recipes: Sequence[Recipe],
+    *,
+    rest: str | None,
+    interval: Interval | None,
+    reading: Mapping[str, Any],
+    seed: int,
+    jobs: int | None,
+    cluster: str | None,
+) -> Iterator[dict[str, Any]]:
+    """A row of held-out figures for each person and recipe. One that fails has an `error`.
+
+    `people` has each person's files and events. A cluster's workers must see the same paths.
+    """
+    tasks = [
+        delayed(_score)(
+            person,
+            [file.resolve() for file in files],
+            recipe,
+            reading,
+            events,
+            rest,
+            interval,
+            seed,
+        )
+        for person, (files, events) in people.items()
+        for recipe in recipes
+    ]
+    with _workers(cluster):
+        order = "generator_unordered" if cluster else "generator"  # Dask offers no other
+        yield from Parallel(jobs or -1, return_as=order, batch_size=1)(tasks)
+
+
+def _score(
+    person: str, files: list[Path], recipe: Recipe, reading: Mapping[str, Any], *settings: Any
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"person": person, "recipe": recipe.name}
+    try:
+        recordings = [read_recording(file, **reading) for file in files]
+        scores = run_calibration(recordings, recipe, *settings, jobs=1).model.scores  # type: ignore[misc]
+    except BCIError as error:
+        return row | dict.fromkeys(FIGURES) | {"error": str(error)}
+    return row | {figure: scores[figure] for figure in FIGURES} | {"error": None}
+
+
+@contextmanager
+def _workers(cluster: str | None) -> Iterator[None]:
+    if cluster is None:
+        yield
+        return
+    try:
+        from dask.distributed import Client
+    except ImportError:
+        raise BCIError('--cluster needs Dask: pip install "online-bci[cluster]".') from None
+    logging.getLogger("distributed").setLevel(logging.ERROR)
+    try:
+        client = Client(cluster, timeout=10)
+    except (OSError, ValueError) as error:
+        raise BCIError(
+            f"No Dask scheduler answers at {cluster} ({error}). Start `dask scheduler` and "
+            "`dask worker ADDRESS`, and give the address that the scheduler prints."
+        ) from None
+    with client, parallel_config(backend="dask", client=client):
+        yield
