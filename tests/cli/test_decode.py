@@ -20,10 +20,9 @@ from online_bci.lsl.library import now
 from online_bci.recordings.trials import find_trials
 from online_bci.simulation.session import simulate_recording
 from tests.lsl.rig import Lines, assert_same, decoded, find, posix_only, read_log, send, unique
-from tests.support import ROOT, run, wait_for
+from tests.support import run, wait_for
 
 EVENTS = {"T1": "fists", "T2": "feet"}
-RECIPES = sorted(path.stem for path in (ROOT / "online_bci/training/recipes").glob("*.toml"))
 
 
 def through_three_processes(start, model_path, start_sender, count):
@@ -95,20 +94,6 @@ def test_a_plain_script_sends_it_in_microvolts_reordered_and_respelled(physionet
     )
     assert_same(live, expected)
     assert share_right(live, expected, bci.read_recording(file)) >= 0.8
-
-
-@pytest.mark.parametrize("recipe", RECIPES)
-def test_live_equals_predict(recipe, start, tmp_path):
-    calibration = simulate_recording(channels=8, minutes=2.5, difficulty=0.1)
-    bci.calibrate([calibration], recipe=recipe, jobs=1).save(model := tmp_path / "model.bci")
-    recording = simulate_recording(channels=8, minutes=0.5, difficulty=0.1, seed=1)
-    expected = bci.predict(bci.load_model(model), recording)
-    name, log = unique(), tmp_path / "log.jsonl"
-    start("decode", model, "--stream", name, "--name", unique(), "--log", log)
-    options = {"name": name, "rate": 250, "labels": recording.channels, "speed": 30, "linger": 60}
-    send(start, tmp_path, recording.segments[0].signal * 1e6, chunk=7, **options)
-    wait_for(lambda: len(decoded(read_log(log))) >= len(expected))
-    assert_same(decoded(read_log(log)), expected)
 
 
 @pytest.fixture(scope="module")

@@ -12,9 +12,10 @@ import online_bci as bci
 from online_bci.lsl.library import now
 from online_bci.simulation.session import simulate_recording
 from tests.lsl.rig import assert_same, find, posix_only, running, said, send, unique
-from tests.support import wait_for
+from tests.support import ROOT, wait_for
 
 RATE = 250
+RECIPES = sorted(path.stem for path in (ROOT / "online_bci/training/recipes").glob("*.toml"))
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +53,20 @@ def offline(model, recording, *stretches):
         decoder.settle()
         decoder.reset()
     return decisions
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_live_equals_predict(recipe, amplifier):
+    calibration = simulate_recording(channels=8, minutes=2.5, difficulty=0.1)
+    run = simulate_recording(channels=8, minutes=0.5, difficulty=0.1, seed=1)
+    microvolts = run.segments[0].signal * 1e6
+    amplifier(
+        name := unique(), signal=microvolts, labels=run.channels, chunk=7, speed=60, linger=60
+    )
+    model = bci.calibrate([calibration], recipe=recipe, jobs=1)
+    expected = bci.predict(model, run)
+    with running(model, stream=name) as watched:
+        assert_same(watched.wait_for_windows(len(expected)), expected)
 
 
 def test_the_senders_habits_change_no_decision(model, recording, signal, amplifier, log):
