@@ -2,7 +2,6 @@
 
 import codecs
 import logging
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -33,7 +32,7 @@ def read_text(path: Path | str, limit_bytes: int) -> str:
     text = _decode(content, path).replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise BCIError(f"{path} holds binary data, not text. Check that it is the right file.")
-    return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(content: bytes, path: Path) -> str:

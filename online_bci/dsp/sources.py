@@ -1,7 +1,5 @@
 """Telling the brain channels of a file or a stream from everything else that it carries."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,12 +8,12 @@ import numpy as np
 from online_bci.dsp import source_roles as roles
 from online_bci.dsp.channels import channel_key
 from online_bci.dsp.source_roles import BRAIN, SIGNALS
-from online_bci.dsp.source_units import parse_unit, settle_scales, spread
+from online_bci.dsp.source_sorting import device_types, find_roles
+from online_bci.dsp.source_units import parse_unit, settle_scales
 from online_bci.errors import BCIError
 from online_bci.text import listing
 
 _EXCLUDED = "excluded"
-_UNICORN = ["eeg"] * 8 + [roles.MOTION] * 6 + [roles.STATUS] * 3
 
 
 @dataclass(frozen=True)
@@ -227,63 +225,13 @@ def _renamed(source: Source, names: list[str], found: list[str], new: Sequence[s
     return Source(**vars(source) | {"names": list(renamed.values())})
 
 
-def _device_types(source: Source) -> list[str]:
-    """The types of a sender that declares none, where its stream shows which device it is."""
-    hints = f"{source.stream_name} {source.stream_type}".casefold()
-    if source.count == len(_UNICORN) and re.search(r"unicorn|^un-\d| data$", hints):
-        numbered = all(roles.is_numbered(name) for name in (source.names or [])[8:] if name)
-        if numbered:
-            return _UNICORN
-    return [source.stream_type if "meg" in source.stream_type.casefold() else ""] * source.count
-
-
 def _roles(
     source: Source, names: list[str], signal: np.ndarray | None, unit: str | None
 ) -> list[str]:
     types = _declared(source.types, source.count)
     units = [unit] * source.count if unit else _declared(source.units, source.count)
-    found: list[str] = []
-    for name, declared, device, row_unit in zip(
-        names, types, _device_types(source), units, strict=True
-    ):
-        by_unit, _ = parse_unit(row_unit) or (None, 1.0)
-        by_type = roles.role_by_type(declared, name) or roles.role_by_type(device, name)
-        if by_type == "mag" and by_unit == "grad":
-            by_type = by_unit
-        by_prefix = roles.role_by_type("meg", name) if roles.words(name)[:4] == "meg " else None
-        by_name = None if by_type in (roles.BAD, roles.LABEL) else roles.role_by_name(name)
-        found.append(by_name or by_type or by_prefix or by_unit or "eeg")
-
-    # BioSemi's EXG1-8 are spare leads beside a cap. OpenBCI calls all of its channels EXG.
-    spare = [row for row, name in enumerate(names) if re.match(r"exg? \d", roles.words(name))]
-    if len(spare) < found.count("eeg") - len(spare):
-        for row in spare:
-            found[row] = roles.AUXILIARY
-    if signal is not None:
-        _heed_behaviour(found, names, signal)
-        plain = roles.excerpt(signal)[[role == "eeg" for role in found]]
-        if not any(units) and not any(types) and (spread(plain) or 1) < 1e-9:  # tesla, by its size
-            found = ["mag" if role == "eeg" else role for role in found]
-    return found
-
-
-def _heed_behaviour(found: list[str], names: list[str], signal: np.ndarray) -> None:
-    seen = roles.roles_by_behaviour(signal)
-    lively = [row for row, role in enumerate(found) if role in BRAIN and seen[row] is None]
-    if not lively:  # a test signal, or an amplifier that was off: nothing stands out
-        return
-    series = Counter(re.sub(r"\d+", "", names[row]) for row in lively)
-    for row, role in enumerate(seen):
-        # A dead electrode stays, as the others are matched by position and it may be rebuilt.
-        electrode = roles.is_electrode(names[row]) or series[re.sub(r"\d+", "", names[row])]
-        if (
-            found[row] in SIGNALS
-            and role in (roles.TRIGGER, roles.COUNTER)
-            or found[row] in BRAIN
-            and role
-            and not electrode
-        ):
-            found[row] = role
+    device = device_types(names, source.stream_name, source.stream_type)
+    return find_roles(names, types, units, device, signal)
 
 
 def _scales(

@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 
 from online_bci.errors import BCIError
-from online_bci.limits import MAX_CHANNELS
+from online_bci.limits import MAX_CHANNELS, MAX_TEXT_BYTES
 from online_bci.text import read_text
 
-MAX_TEXT_BYTES = 2 * 2**30
 MISSING = ("", "nan", "NaN", "NAN", "NA", "n/a", "N/A", "#N/A", "null", "NULL")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(
     r"[-+\u2212]?(\d+([.,'\u00a0\u202f ]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.I
 )
 _SPACER = "(?<=\\d)['\u00a0\u202f ](?=\\d{3})"  # between thousands
-_BLANK = re.compile(r"[\s,;|\"]*")
+_UNIT = re.compile(r"[(\[].*[)\]]|-|.?[vts]|\w*(volt|sec|second)s?|g|dps|%|n/?a|none", re.I)
+_COMMENT = re.compile(r'[ "]*(%|#(?!N/A|[A-Z/0]+[!?]))')  # not a spreadsheet's #N/A or #DIV/0!
 _SAMPLE = 300  # lines that the layout is judged by
 
 
@@ -71,8 +71,10 @@ class Table:
 
     def texts(self, column: int) -> pd.Series:
         """A column as trimmed text, with "" for empty cells."""
-        texts = self.cells[column].astype(object).fillna("").astype(str).str.strip()
-        return texts.mask(texts.isin(MISSING), "")
+        codes, values = pd.factorize(self.cells[column])  # an empty cell's code is -1
+        texts = [str(value).strip() for value in values]
+        texts = np.array([*("" if text in MISSING else text for text in texts), ""], object)
+        return pd.Series(texts[codes], self.cells.index, object)
 
 
 def read_table(path: Path) -> Table:
@@ -80,10 +82,12 @@ def read_table(path: Path) -> Table:
     text = read_text(path, MAX_TEXT_BYTES)
     whole, lines = text.endswith("\n"), text.split("\n")
     del text
-    numbers = [n for n, line in enumerate(lines) if not _BLANK.fullmatch(line)]
-    body = [n for n in numbers if not _is_comment(lines[n])]
+    numbers = [n for n, line in enumerate(lines) if line.strip(' \t,;|"\u00a0')]
+    body = [n for n in numbers if not _COMMENT.match(lines[n])]
     if not body:
         raise BCIError("It holds no signal: there are no rows. Record or export it again.")
+    if _has_spaced_commas(lines[body[len(body) // 2]]):
+        lines = [line.replace(", ", ";") for line in lines]
     separator = _find_separator([lines[n] for n in body[:_SAMPLE]])
     rows = [_split(lines[n], separator) for n in body[:_SAMPLE]]
     first = _first_data_row(rows)
@@ -98,6 +102,8 @@ def read_table(path: Path) -> Table:
     header, used = _find_header([lines[n] for n in above], separator, min(usual, filled))
     repeated = {lines[n] for n in above}  # files that were joined with their headers
     body = [n for n in body[first:] if lines[n] not in repeated]
+    if len(body) < 2:
+        raise BCIError("It holds no signal: it has under two rows. Record or export it again.")
     notices: list[str] = []
     if not header and first and 1 < len(names := [*filter(None, rows[first - 1])]) < usual:
         misfit = f"Line {above[-1] + 1} has {len(names)} names, but the rows have {usual} cells"
@@ -132,12 +138,11 @@ def read_table(path: Path) -> Table:
             f"Its rows can't be told apart, perhaps for a stray quote ({str(error).strip()}). "
             "Correct that, or export it again."
         ) from error
-    header = header and header + [""] * (cells.shape[1] - len(header))
+    names = [*(header or ()), *[""] * cells.shape[1]]
+    while (last := cells.shape[1] - 1) and not names[last] and cells[last].isna().all():
+        del cells[last]  # rows that end with a separator
+    header = header and names[: cells.shape[1]]
     return Table(cells, header, preamble, decimal, notices)
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip(' "')[:1] in ("#", "%") and not line.startswith("#N/A")
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -150,12 +155,19 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) or cell.lstrip("+-").lower() in ("inf", "infinity")
+    """Whether a cell is meant as a number, even if like (1.5) or 1.5- it won't be read as one."""
+    return bool(_NUMBER.fullmatch(cell.strip("()-"))) or cell.lstrip("+-").lower() == "inf"
 
 
 def _share_of_numbers(cells: list[str]) -> float:
     filled = [cell for cell in cells if cell not in MISSING]
     return sum(map(_is_number, filled)) / max(1, len(filled))
+
+
+def _has_spaced_commas(line: str) -> bool:
+    """Whether a row is like `1,25, 3,5`, as OpenBCI's GUI writes where commas mark decimals."""
+    cells = line.split(", ")
+    return sum(bool(re.fullmatch(r"-?\d+,\d+", cell)) for cell in cells) > max(1, len(cells) / 2)
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -197,7 +209,7 @@ def _first_data_row(rows: list[list[str]]) -> int:
 
 def _find_header(above: list[str], separator: str, width: int) -> tuple[list[str] | None, int]:
     """The columns' names, and how many of the last lines `above` the data they took."""
-    rows = [(_is_comment(line), _split(line.lstrip("#% "), separator)) for line in above]
+    rows = [(_COMMENT.match(line), _split(line.lstrip("#% "), separator)) for line in above]
     fitting = [
         index
         for index, (comment, row) in enumerate(rows)
@@ -209,15 +221,11 @@ def _find_header(above: list[str], separator: str, width: int) -> tuple[list[str
     plain = [index for index in fitting if not rows[index][0]]
     index = (plain or fitting)[-1]
     names = rows[index][1]
-    units = sum(
-        bool(re.fullmatch(r"[(\[]?.?[vts][)\]]?|(micro)?volts?", name, re.I)) for name in names
-    )
-    if units > width / 2 and index - 1 in fitting and len(rows[index - 1][1]) == len(names):
+    units = all(_UNIT.fullmatch(name) for name in names if name)
+    if units and index - 1 in fitting and len(rows[index - 1][1]) == len(names):
         index -= 1
-        names = [
-            f"{name} ({unit.strip('()[]')})" if unit else name
-            for name, unit in zip(rows[index][1], names, strict=True)
-        ]
+        pairs = zip(rows[index][1], (unit.strip("()[]-") for unit in names), strict=True)
+        names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
     return names, len(above) - index
 
 

@@ -1,6 +1,7 @@
 """Events from trigger channels and label columns, and events on a recording with breaks."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ def event_name(value: object) -> str:
         value = value.decode(errors="replace")
     if isinstance(value, float | np.floating):
         return f"{value:.0f}" if float(value).is_integer() else f"{value:.6g}"
-    name = str(value).strip(" \t\r\n\x00")
+    name = unicodedata.normalize("NFC", str(value)).replace("\u00a0", " ").strip(" \t\r\n\x00")
     return whole[1] if (whole := re.fullmatch(r"(-?\d+)[.,]0*", name)) else name
 
 

@@ -26,6 +26,7 @@ READERS = {
     "tables": ".csv .tsv .txt .dat .asc .tab",
     "arrays": ".npz .npy .mat",
 }
+_PIECE = 4096  # samples
 
 
 def read_recording(
@@ -135,9 +136,7 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
     for segment in segments:
         if not contents.epoched:
             _add_triggers(segment, found, contents.rate)
-        segment.signal = segment.signal[found.indices].astype(float, order="C", copy=False)
-        with np.errstate(all="ignore"):
-            segment.signal *= np.array(found.scales)[:, None]
+        segment.signal = _in_si_units(segment.signal, found)
     places = contents.positions
     return Recording(
         name=name,
@@ -153,12 +152,22 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
     )
 
 
+def _in_si_units(signal: np.ndarray, found: Sorted) -> np.ndarray:
+    """The brain and eye rows, converted piece by piece so that there is no third copy."""
+    converted, scales = np.empty((len(found.indices), signal.shape[1])), np.c_[found.scales]
+    with np.errstate(all="ignore"):
+        for start in range(0, signal.shape[1], _PIECE):
+            piece = slice(start, start + _PIECE)
+            converted[:, piece] = signal[found.indices, piece] * scales
+    return converted
+
+
 def _add_triggers(segment: Segment, found: Sorted, rate: float) -> None:
     """Add the events of trigger channels, but for those that the file has given already."""
     seen = {(event.name, round(event.onset * rate)) for event in segment.events}
     for row in found.triggers:
         codes = trigger_codes(segment.signal[row], found.rows[row])
-        labels = found.left_out[found.rows[row]] == LABEL and codes.any()
+        labels = found.left_out[found.rows[row]] == LABEL and bool(codes.any())
         for event in trigger_events(codes, rate, labels=labels):
             sample = round(event.onset * rate)
             if seen.isdisjoint((event.name, sample + shift) for shift in (-1, 0, 1)):

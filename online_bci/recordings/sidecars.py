@@ -61,12 +61,15 @@ def _rows(path: Path, key: str) -> dict[int, dict[str, str]]:
     if top is None:
         raise BCIError(f"{path} has no column {key}. Add it, or move the file away.")
     reader = csv.reader(lines[top:], delimiter=max("\t;,", key=lines[top].count))
-    header = [re.sub(r"[ -]", "_", name.strip().casefold()) for name in next(reader)]
     rows = {}
-    for row in reader:
-        cells = zip(header, map(str.strip, row), strict=False)
-        if filled := {name: cell for name, cell in cells if cell.casefold() not in ("", "n/a")}:
-            rows[top + reader.line_num] = filled
+    try:
+        header = [re.sub(r"[ -]", "_", name.strip().casefold()) for name in next(reader)]
+        for row in reader:
+            cells = zip(header, map(str.strip, row), strict=False)
+            if filled := {name: cell for name, cell in cells if cell.lower() not in ("", "n/a")}:
+                rows[top + reader.line_num] = filled
+    except csv.Error as error:
+        raise BCIError(f"{path} is not a table ({error}). Correct it, or move it away.") from error
     return rows
 
 
@@ -101,6 +104,8 @@ def _add_events(contents: Contents, path: Path) -> None:
             )
         if name and "onset" in row:
             events.append(Event(event_name(name), *times))
+        elif name:
+            contents.notices.append(f"Line {line} of {path.name} has no onset and is left out.")
     if not events:
         contents.notices.append(f"{path.name} has no events named in {listing(_NAME_COLUMNS)}.")
         return

@@ -27,7 +27,10 @@ def rough_period(stamps: np.ndarray) -> float:
     if usual > 0 and usual / 2.5 < low and high < usual * 2.5:
         return float(steps[(steps > 0) & (steps < 2.5 * usual)].mean())
     lag = int(np.clip(len(stamps) // 4, 1, 1000))
-    return max(0.0, float(np.median(stamps[lag:] - stamps[:-lag])) / lag)
+    strides = stamps[lag:] - stamps[:-lag]
+    usual = np.percentile(strides, 50, method="lower")
+    # A mean, as stamps may be as coarse as whole seconds; but not over breaks.
+    return float(strides[np.abs(strides - usual) <= usual / 3].mean() / lag) if usual > 0 else 0.0
 
 
 def find_stretches(stamps: np.ndarray, period: float, known: Iterable[int] = ()) -> list[slice]:
@@ -41,12 +44,13 @@ def find_stretches(stamps: np.ndarray, period: float, known: Iterable[int] = ())
             continue
         # Samples that were only held up soon catch up with those before them. Lost ones never do.
         reach = round(_BURST / period) + 1
-        before = lateness[max(cuts[-1], index - reach) : index].min()
+        recent = lateness[max(cuts[-1], index - reach) : index]
+        before = recent.min() if index + reach < len(stamps) else recent.max()  # a last, cut burst
         if jumps[index - 1] > 0:
             reach += round(2 * min(jumps[index - 1], 60) / period)
             lasting = lateness[index : index + reach].min() - before > least
         else:
-            lasting = before - lateness[index : index + reach].max() > 0.5
+            lasting = recent.min() - lateness[index : index + reach].max() > 0.5
         if lasting or index in forced:
             cuts.append(index)
         if len(cuts) > _MOST_BREAKS:

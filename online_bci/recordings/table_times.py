@@ -37,6 +37,12 @@ def find_times(
         values = table.numbers(column) if numeric else _parse_clock(table, column)
         if values is None or (known := np.isfinite(values)).sum() < max(2, 0.9 * len(values)):
             continue
+        if not numeric and (wrong := ~known & (table.texts(column) != "")).any():
+            line = wrong.idxmax()
+            raise BCIError(
+                f"Line {line} has {table.texts(column)[line][:40]!r} where a time belongs. "
+                "Correct or delete that line."
+            )
         rows = np.arange(len(values))
         values = np.interp(rows, rows[known], values[known])
         backwards = np.mean(np.diff(values) < 0)

@@ -40,7 +40,10 @@ def read(path: Path, hints: Hints) -> Contents:
     check_size(len(signal), signal.shape[1], rate)
     trials = [table.texts(c).to_numpy() for c, name in enumerate(spelled) if name in _TRIAL_COLUMNS]
     cuts = [stretch.start for stretch in stretches] + [s for t in trials for s in runs(t)[0]]
-    events = [e for column in label_columns for e in _events(table, layout, column, rate, cuts)]
+    events = []
+    for column in label_columns:
+        labels = bool(hints.labels) or roles.role_by_name(layout.names[column]) != roles.TRIGGER
+        events += _events(table, column, rate, cuts, labels)
 
     segments = timing.cut_segments(signal, stamps, stretches, rate)
     starts = [stretch.start for stretch in stretches]
@@ -140,18 +143,18 @@ def _numbers(table: Table, layout: Layout, labels: list[int], notices: list[str]
     return signal
 
 
-def _events(table: Table, layout: Layout, column: int, rate: float, cuts: list[int]) -> list[Event]:
-    """The events of a label column, timed by their rows."""
-    labels = roles.role_by_name(layout.names[column]) != roles.TRIGGER
+def _events(table: Table, column: int, rate: float, cuts: list[int], labels: bool) -> list[Event]:
+    """The events of a label column, timed by their rows. See `trigger_events`."""
     if table.cells[column].dtype.kind in "iuf":
         return trigger_events(table.numbers(column), rate, labels=labels, cuts=cuts)
     codes, cells = pd.factorize(table.texts(column))
     names = list(map(event_name, cells))
-    # Each name gets the place of its first spelling, from 1. "0" and "" keep their meaning.
-    places = {"": np.nan, "0": 0}
-    values = np.array([places.setdefault(name, n + 1) for n, name in enumerate(names)])[codes]
+    # "Left" and "left" are one label, spelled as it is most often. "0" and "" keep their meaning.
+    spellings = ["0", *(names[code] for code in np.argsort(-np.bincount(codes), kind="stable"))]
+    places = {name.casefold(): place for place, name in reversed(list(enumerate(spellings)))}
+    values = np.array([places[name.casefold()] if name else np.nan for name in names])[codes]
     events = trigger_events(values, rate, labels=True, cuts=cuts)
-    return [replace(event, name=["0", *names][int(event.name)]) for event in events]
+    return [replace(event, name=spellings[int(event.name)]) for event in events]
 
 
 def _as_epochs(segments: list[Segment], firsts: np.ndarray, rate: float) -> bool:

@@ -169,7 +169,8 @@ def idle_times(
         )
         for cue, following in pairwise(cues)
     ]
-    # A marker that comes in nearly every gap is routine. Others may cue a class that is not used.
+    # A marker that comes in nearly every gap is routine, and one that comes once is stray.
+    # Any other may cue a class that is not used.
     seen = Counter(name for *_, between in gaps for name in {event.name for event in between})
 
     def busy(event: Event) -> bool:
@@ -177,7 +178,7 @@ def idle_times(
             return False
         if part := meaning(event.name):
             return part in ("pause", "cancel", "bad")
-        return bool(usual_class(event.name)) or seen[event.name] < 0.8 * len(gaps)
+        return bool(usual_class(event.name)) or 1 < seen[event.name] < 0.8 * len(gaps)
 
     times = []
     for cue, following, between in gaps:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 from online_bci.errors import BCIError
@@ -113,13 +114,14 @@ def likely_options(counts: Mapping[str, int]) -> list[str] | None:
 
 
 def find_events(asked: str, names: Iterable[str]) -> list[str]:
-    """The events that the user means by `asked`: that very name, or else its other spellings."""
+    """The events that the user means by `asked`: that name, another spelling, or a pattern."""
     names = list(names)
     key = event_key(asked)
     return (
         [name for name in names if name.casefold() == asked.casefold()]
         or [name for name in names if key in (event_key(name), usual_class(name))]
         or [name for name in names if key in map(event_key, name.split("/"))]  # MNE's tags
+        or [name for name in names if "*" in asked and fnmatchcase(name, asked)]
     )
 
 

@@ -188,7 +188,8 @@ def _choose_markers(
                 f"It has no stream or file {listing(missing)} for --labels. "
                 f"Its streams are: {_titles(streams)}."
             )
-        return [s for name in names for s in _called(streams, name) if s not in signal]
+        called = [s for name in names for s in _called(streams, name) if s not in signal]
+        return [stream for stream in called if _is_markers(stream.header)] or called
     markers = [s for s in streams if s.count and s not in signal and _is_markers(s.header)]
     answers = [stream for stream in markers if _is_answer(stream, streams)]
     if answers:

@@ -72,6 +72,15 @@ def test_behaviour_gives_a_channel_away_whatever_its_name(extra, reason, names):
     assert found.triggers == [3] * (reason == "trigger")
 
 
+def test_a_meg_stream_may_carry_eeg_too():
+    source = named(["a", "b", "c"], types=["", "EEG", ""], units=["", "", "uV"], stream_type="MEG")
+    assert sort_channels(source).kinds == ["mag", "eeg", "eeg"]
+
+
+def test_electrodes_count_where_everything_is_typed_misc():
+    assert sort_channels(named([*NAMES, "dial"], types=["misc"] * 4)).names == NAMES
+
+
 def test_faulty_electrodes_stay_for_the_signal_check():
     signal = noise(6, 5000)
     signal[0], signal[1], signal[2], signal[3, 300:] = 0, 187_500, np.nan, 0

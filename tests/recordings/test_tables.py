@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,6 +41,7 @@ VARIANTS = {
     "clean": clean(),
     "semicolons and decimal commas": clean(sep=";", decimal=","),
     "quoted decimal commas": clean(decimal=","),
+    "decimal commas and spaced commas": clean(sep=";", decimal=",").replace(";", ", "),
     "all quoted": clean(quoting=1),
     "tabs": clean(sep="\t"),
     "bars": clean(sep="|"),
@@ -61,6 +64,7 @@ VARIANTS = {
     "capitals": with_line(1, str.upper).replace("CZ", "Cz"),
     "units in names": with_line(1, lambda _: "Time [s],C3 (\u00b5V),Cz [uV],C4_uV,Marker"),
     "a row of units": with_line(1, lambda line: f"{line}\ns,uV,uV,uV,"),
+    "units in brackets": with_line(1, lambda line: f"{line}\n(s),(-),(-),(-),(-)"),
     "repeated header": with_line(500, lambda line: f"time,C3,Cz,C4,marker\n{line}"),
     "an index": clean(index=True),
     "row names without a header cell": clean(index=True, index_label=False, na_rep="NA"),
@@ -144,6 +148,21 @@ def test_labels_on_every_row_become_events_with_lengths(tmp_path, names):
     assert found == [(str(name), second, 1) for second, name in enumerate(names)]
 
 
+def test_a_label_in_another_case_is_the_same_label(tmp_path):
+    labels = np.repeat(["Left", "left", "right"], [3, 497, 500])
+    assert events_of(read(tmp_path, frame(time=SECONDS, label=labels))) == [
+        ("left", 0),
+        ("right", 2),
+    ]
+
+
+@pytest.mark.parametrize("rate", [128, 240, 256])
+def test_times_in_whole_seconds(tmp_path, rate):
+    table = pd.DataFrame(noise(20_000, 3), columns=NAMES)
+    found = read(tmp_path, table.assign(time=1_700_000_000 + np.arange(20_000) // rate))
+    assert (found.rate, len(found.segments)) == (rate, 1)
+
+
 @pytest.mark.parametrize("idle", [0, -1, np.nan])
 def test_labels_at_onsets(tmp_path, idle):
     codes = np.full(1000, float(idle))
@@ -201,6 +220,9 @@ def test_a_last_row_that_is_cut_is_left_out(tmp_path):
     ("content", "message"),
     [
         (with_line(700, lambda _: "2.792,1.5,#REF!,2.5,"), "Line 700 has '#REF!' in column Cz"),
+        (with_line(9, lambda _: "#DIV/0!,1.5,0.5,2.5,"), "Line 9 has '#DIV/0!'"),
+        (frame(time=TIMES["iso"]).to_csv() + "1000,7.5,8.5,9.5,Total\n", "Line 1002 has 'Total'"),
+        (re.sub(r"-([\d.]+)", r"(\1)", clean()), "Line 5 has '\\(25.308\\)'"),
         (with_line(2, lambda _: "0.0,1.5,oops,2.5,"), "Line 2 has 'oops'"),
         (with_line(40, lambda _: "0.152,1.5,2.5,"), "Line 40 has 4 cells"),
         (with_line(40, lambda line: line + line), "Line 40 has 9 cells"),
@@ -211,7 +233,7 @@ def test_a_last_row_that_is_cut_is_left_out(tmp_path):
         ("time,C3,C4\n", "no signal"),
         ("Dear reader,\nthis is prose.\n", "no signal"),
         (bytes(range(256)) * 9, "binary data"),
-        ("Time:8,End Time,F1,Event Id\n0.0,1.0,0.3,\n", "OpenViBE's features"),
+        ("Time:8,End Time,F1,Event Id\n0.0,1.0,0.3,\n1.0,2.0,0.4,\n", "OpenViBE's features"),
     ],
     ids=lambda value: value if len(value) < 40 else "",
 )
@@ -256,7 +278,7 @@ def test_brainflow(tmp_path, width, count, rate):
     table = noise(1000, width)
     table[:, 0], table[:, -1] = np.arange(1000) % 256, 2 * (np.arange(1000) == rate)
     table[:, -2] = 1.7e9 + np.arange(1000) // 8 * 8 / rate * 1.01
-    found = read(tmp_path, lines(*table, separator="\t"))
+    found = read(tmp_path, lines(*table, separator="\t").replace("\n", "\t\n"))
     assert (found.rate, events_of(found)) == (rate, [("2", 1)])
     np.testing.assert_allclose(microvolts(found), table[:, 1 : 1 + count].T)
 

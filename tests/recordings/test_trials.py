@@ -55,6 +55,12 @@ def test_one_code_can_mean_different_classes_in_different_files():
     assert [(t.recording, t.group) for t in found.trials] == [(0, 0), (0, 1), (1, 2), (1, 3)]
 
 
+def test_events_with_a_number_of_their_own_are_matched_by_pattern_or_tag():
+    run = recording([("left 1", 0, 4), ("run/right", 10, 4), ("left 3", 20, 4)])
+    found = find_trials([run], events={"left *": "left", "right": "right"})
+    assert [trial.label for trial in found.trials] == ["left", "right", "left"]
+
+
 def test_the_products_own_cues():
     run = recording(
         [
@@ -146,9 +152,9 @@ def test_markers_left_over_from_the_last_trial_are_ignored():
 
 def test_the_trials_of_a_class_that_is_not_used_are_not_idle():
     found = find_trials(
-        [repeating(10, ("{}", 0, 4), ("beep", 9), order="abcab")], events=["a", "b"]
+        [repeating(10, ("{}", 0, 4), ("beep", 9), order="abcabca")], events=["a", "b"]
     )
-    assert idle(found) == [(4, 10), (14, 20), (34, 40)]
+    assert idle(found) == [(4, 10), (14, 20), (34, 40), (44, 50)]
 
 
 def test_no_trial_or_idle_time_spans_a_break():
