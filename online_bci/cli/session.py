@@ -115,9 +115,7 @@ def _check_plan(classes: list[str], cued: list[str], trials: int | None) -> None
     if NONE in map(str.casefold, classes):
         raise BCIError('A class can\'t be named "none", which stands for no decision. Rename it.')
     if trials is not None and not LEAST_TRIALS <= trials <= 1000:
-        raise BCIError(
-            f"--trials is {trials}. Choose {LEAST_TRIALS} to 1000 for each class; {TRIALS} is usual."
-        )
+        raise BCIError(f"--trials is {trials}. Choose {LEAST_TRIALS} to 1000 for each class.")
 
 
 def _train(

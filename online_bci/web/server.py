@@ -122,7 +122,7 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family)
     except OSError as error:
-        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "Unknown address"
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "Unknown address"
         raise BCIError(
             f"Can't serve the page on {host}, port {port}: {reason}. "
             "Choose another with --port, or end the program that uses it."

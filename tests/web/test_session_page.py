@@ -14,7 +14,7 @@ HOSTILE = "<script>"
 
 def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     name = unique()
-    start("simulate", "--name", name, "--channels", 8, "--difficulty", 0)
+    start("simulate", "--name", name, "--classes", "left", "--channels", 8, "--difficulty", 0)
     session = start(
         *("calibrate", "--stream", name, "--classes", f"left,{HOSTILE}", "--no-browser"),
         *("--trials", 5, "--timing", "0,2.5,1.6", "--recording", "run.xdf", "-o", "me.bci"),

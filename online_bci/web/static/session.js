@@ -27,7 +27,6 @@ let traces, audio;
 const send = connect("/page", receive, () => {
   if (!LAST.includes(view.phase)) show({ phase: "ended" });
 });
-});
 
 function receive(message) {
   if (message.setup) traces = new Traces($("#traces"), message.setup, 16);
