@@ -80,6 +80,8 @@ def trade_off(thresholds: np.ndarray, tallies: Sequence[Tally]) -> TradeOff:
     """The tallies of a sweep as rates."""
     trials, rest = max(1, tallies[0].trials), tallies[0].rest_seconds
     hits, wrong, false = np.transpose([(len(t.delays), t.wrong, t.false) for t in tallies])
+    # That a lower threshold gives fewer false commands is luck, and would put loops in the curve.
+    false = np.maximum.accumulate(false[::-1])[::-1]
     per_minute = false * 60 / rest if rest >= LEAST_REST else None
     return TradeOff(thresholds, hits / trials, wrong / trials, per_minute)
 

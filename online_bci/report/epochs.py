@@ -16,8 +16,9 @@ class Epochs:
     """The trials of recordings that share their channels, unit and rate.
 
     `start` and `stop` bound the imagery in seconds from the cue. They are the same for all classes,
-    so that no measure can tell a class by the length of its trials. `labels` (trials,) index
-    `classes`. `places` (channels, 3) are directions from the head's centre; NaN where unknown.
+    so that no measure can tell a class by the length of its trials; the longest class goes on
+    until `end`. `labels` (trials,) index `classes`. `places` (channels, 3) are directions from the
+    head's centre; NaN where unknown.
     """
 
     def __init__(self, recordings: Sequence[Recording], trials: Trials) -> None:
@@ -30,6 +31,7 @@ class Epochs:
         usual = np.array([np.median(spans[self.labels == n], axis=0) for n in set(self.labels)])
         self.start = float(usual[:, 0].min())
         self.stop = self.start + min(float(usual[:, 1].min()), _LONGEST)
+        self.end = self.start + min(float(usual[:, 1].max()), _LONGEST)
 
         positions = sensor_positions(self.channels, first.positions)
         points = np.array([positions.get(name, (np.nan,) * 3) for name in self.channels])

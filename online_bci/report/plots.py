@@ -80,7 +80,7 @@ def _inline(svg: str) -> Markup:
     return Markup(re.sub(r"\s+", " ", svg))
 
 
-_chart = _plot((5.0, 3.1), (0.13, 0.16, 0.84, 0.78))
+_chart = _plot((5.0, 3.1), (0.15, 0.16, 0.82, 0.8))
 
 
 @_chart
@@ -90,7 +90,7 @@ def accuracy_plot(axes: Axes, course: TimeCourse, chance: float) -> None:
     axes.fill_between(course.times, *course.interval, color=ACCENT, alpha=0.2, linewidth=0)
     axes.axhline(chance, color=SOFT, linewidth=1, linestyle="--")
     axes.plot(course.times, course.accuracy, color=ACCENT)
-    axes.set(xlabel="Seconds from the cue to the decision", ylabel="Right")
+    axes.set(xlabel="Seconds from the cue to the decision", ylabel="Right decisions")
     axes.set_xlim(min(0, course.times[0]), course.times[-1])
     _percent(axes)
 
@@ -118,14 +118,12 @@ def trade_off_plot(axes: Axes, trade: TradeOff, threshold: float) -> None:
 
 
 @_plot((3.3, 1.75), (0.14, 0.16, 0.83, 0.8))
-def spectrogram_plot(
-    axes: Axes, decibels: np.ndarray, of: Spectrograms, limit: float, stop: float
-) -> None:
-    """One class at one channel: `decibels` is (frequencies, times). The imagery ends at `stop`."""
+def spectrogram_plot(axes: Axes, decibels: np.ndarray, of: Spectrograms, limit: float) -> None:
+    """One class at one channel: `decibels` is (frequencies, times)."""
     half = (of.times[1] - of.times[0]) / 2
     extent = (of.times[0] - half, of.times[-1] + half, of.hertz[0] - 0.5, of.hertz[-1] + 0.5)
     _image(axes, decibels, limit, extent)
-    axes.vlines([0, stop], *extent[2:], color=SOFT, linewidth=0.8, linestyle=":")
+    axes.vlines([0, of.end], *extent[2:], color=SOFT, linewidth=0.8, linestyle=":")
     axes.set(xlim=extent[:2], ylim=extent[2:])
     for axis, unit in ((axes.xaxis, "s"), (axes.yaxis, "Hz")):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from threadpoolctl import threadpool_limits
@@ -48,7 +49,7 @@ def write_report(calibration: Calibration, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(percent="{:.0%}".format, listing=listing, commands=_mark_commands)
+    pages.filters.update(percent=_percent, listing=listing, commands=_mark_commands)
     html = pages.get_template("report.html").render(contents, name=path.stem, plots=plots)
     with replacing(path) as scratch:
         scratch.write_text(html, encoding="utf-8", errors="replace")  # file names can be any bytes
@@ -70,7 +71,7 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "trade": trade_off(*calibration.trade_off),
         "spectra": spectrograms(epochs, list(shares["channel"])),
         "maps": scalp_maps(epochs),
-        "imagery_stop": epochs.stop,
+        "placed": np.isfinite(epochs.places).any(),
         "has_rest": REST in model.classes,
         "averaged": averages_reference(epochs),
         "shares": shares,
@@ -79,6 +80,10 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
     }
 
 
+def _percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
 def _mark_commands(sentence: str) -> Markup:
     """The sentence, escaped, with the product's commands and flags set as code."""
-    return Markup(_COMMAND.sub(r"<code>\1\2</code>", escape(sentence)))
+    return Markup(_COMMAND.sub(r"<code>\1\2</code>", str(escape(sentence))))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter
 
 from online_bci.decoding.decision import REST
 from online_bci.dsp.channels import channel_key
@@ -21,23 +22,28 @@ _BANDS = ((8.0, 13.0), (13.0, 30.0))  # mu and beta
 _LOWEST, _HIGHEST = 4, 40  # Hz
 _FRAME = 0.5  # s
 _FRAMES = 60  # across a spectrogram
+_BLUR = (1.2, 1.5)  # Hz and frames; a few dozen trials leave a speckle that hides the rhythms
 _MARGIN = 1.0  # s that a spectrogram shows before and after the imagery
 _LEAST_FOR_AVERAGE = 8  # EEG channels, for their mean to serve as the reference
 
 
 @dataclass(frozen=True)
 class Spectrograms:
-    """`decibels` is (classes, channels, frequencies, times). `times` are seconds from the cue."""
+    """`decibels` is (classes, channels, frequencies, times).
+
+    `times` are seconds from the cue, and the imagery lasts until `end`.
+    """
 
     channels: list[str]
     hertz: np.ndarray
     times: np.ndarray
+    end: float
     decibels: np.ndarray
 
 
 @dataclass(frozen=True)
 class ScalpMaps:
-    """`decibels` is (classes, bands, y, x) over the unit disc, where the sensors lie at `points`."""
+    """`decibels` is (classes, bands, y, x) over the unit disc, with the sensors at `points`."""
 
     classes: list[str]
     bands: list[Band]
@@ -47,14 +53,14 @@ class ScalpMaps:
 
 
 def spectrograms(epochs: Epochs, favourites: Sequence[str]) -> Spectrograms | None:
-    """For the motor strip or, off it, the first of the `favourites`; None with no signal to show."""
+    """For the motor strip or, off it, the first of the `favourites`; None with no signal."""
     keys = [channel_key(name) for name in epochs.channels]
     rows = [keys.index(key) for key in _MOTOR_STRIP if key in keys]
     if len(rows) < 2:
         names = dict.fromkeys([*favourites, *epochs.channels])
         rows = [epochs.channels.index(name) for name in names if name in epochs.channels][:3]
     frame = _frame(epochs)
-    start, stop = min(0, epochs.start) - _MARGIN, epochs.stop + _MARGIN
+    start, stop = min(0, epochs.start) - _MARGIN, epochs.end + _MARGIN
     hertz = np.arange(_LOWEST, min(_HIGHEST, 0.45 * epochs.rate) + 0.5)
     hop = max(1, round((stop - start) * epochs.rate / _FRAMES))
     waves = _waves(hertz, frame, epochs.rate)
@@ -70,11 +76,13 @@ def spectrograms(epochs: Epochs, favourites: Sequence[str]) -> Spectrograms | No
         return None
     shown = slice(seen[0], seen[-1] + 1)
     names_shown = [epochs.channels[row] for row in rows]
-    return Spectrograms(names_shown, hertz, times[shown], decibels[..., shown])
+    return Spectrograms(
+        names_shown, hertz, times[shown], epochs.end, _smoothed(decibels[..., shown])
+    )
 
 
 def scalp_maps(epochs: Epochs) -> ScalpMaps | None:
-    """For one kind of sensor; None where no positions are known, or the rate holds no band."""
+    """For one kind of sensor; None without positions, or without signal in any band."""
     placed = np.isfinite(epochs.places[:, 0])
     kind = next((k for k in ("eeg", "mag", "grad") if k in epochs.kinds[placed]), None)
     bands = [band for band in _BANDS if band[1] < epochs.rate / 2]
@@ -87,6 +95,8 @@ def scalp_maps(epochs: Epochs) -> ScalpMaps | None:
         cut = _referenced(epochs, epochs.cut(trial, epochs.start, epochs.stop))[rows]
         powers.append([known_mean(_power(cut, w, frame // 2).mean(axis=1), -1) for w in waves])
     means = _class_means(10 * logarithm(np.array(powers)), epochs)
+    if not np.isfinite(means).any():
+        return None
     acting = [name for name in epochs.classes if name != REST]  # rest comes last
     points = flatten(epochs.places[rows])
     decibels = spread(points, means[: len(acting)] - _baseline(means, epochs))
@@ -95,7 +105,7 @@ def scalp_maps(epochs: Epochs) -> ScalpMaps | None:
 
 def averages_reference(epochs: Epochs) -> bool:
     """Whether the EEG is shown against its common average, which makes its rhythms more local."""
-    return np.count_nonzero(epochs.kinds == "eeg") >= _LEAST_FOR_AVERAGE
+    return list(epochs.kinds).count("eeg") >= _LEAST_FOR_AVERAGE
 
 
 def _referenced(epochs: Epochs, cut: np.ndarray) -> np.ndarray:
@@ -120,6 +130,13 @@ def _power(signal: np.ndarray, waves: np.ndarray, hop: int) -> np.ndarray:
     """(channels, frequencies, frames) of (channels, samples); NaN where a frame lacks a sample."""
     frames = sliding_window_view(signal, len(waves), axis=1)[:, ::hop].copy()
     return ((frames @ waves.real.copy()) ** 2 + (frames @ waves.imag.copy()) ** 2).mT
+
+
+def _smoothed(decibels: np.ndarray) -> np.ndarray:
+    """Blur (..., frequencies, times), leaving its gaps as they are."""
+    known = np.isfinite(decibels)
+    total = gaussian_filter(np.nan_to_num(decibels), _BLUR, axes=(-2, -1))
+    return total / np.where(known, gaussian_filter(known * 1.0, _BLUR, axes=(-2, -1)), np.nan)
 
 
 def _class_means(levels: np.ndarray, epochs: Epochs) -> np.ndarray:
