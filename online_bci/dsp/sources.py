@@ -249,15 +249,17 @@ def _scales(
         rows = [row for row, role in enumerate(found) if role == kind]
         if not rows:
             continue
-        if forced and forced_kind in (None, kind.replace("eog", "eeg")):
-            scales |= dict.fromkeys(rows, forced)
-            continue
+        part = None if sample is None else sample[rows]
         declared = [(parse_unit(units[row]) or (None, None))[1] for row in rows]
-        shared = next((scales[row] for row in scales if found[row] == "eeg"), None)
-        if kind == "eog" and shared and set(units) <= {units[rows[0]]}:
-            scales |= dict.fromkeys(rows, shared)  # large by nature, so its size would mislead
-            continue
-        settled, said = settle_scales(kind, declared, None if sample is None else sample[rows])
+        settled, said = settle_scales(kind, declared, part)
+        if kind == "eog" and "eeg" in found and units[rows[0]] == units[found.index("eeg")]:
+            settled, said = [scales[found.index("eeg")]] * len(rows), []  # its size would mislead
+        elif forced and forced_kind in (None, kind.replace("eog", "eeg")):
+            _, doubts = settle_scales(kind, [forced] * len(rows), part)
+            if doubts and all(declared) and not said:  # as where MNE has converted it already
+                said = [f"--unit {unit} does not fit the signal's size, so its own unit is kept."]
+            else:
+                settled, said = [forced] * len(rows), []
         scales |= dict(zip(rows, settled, strict=True))
         notices += said
     return scales

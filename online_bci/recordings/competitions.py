@@ -40,26 +40,33 @@ def _graz_channels(count: int) -> dict[str, Any]:
 
 def _bnci_runs(variables: Variables, notices: list[str]) -> dict[str, Any] | None:
     """BNCI Horizon: `data` is a list of runs, each with X, y, and the start of each trial."""
-    fields = [variables.values.get(f"data.{name}") for name in ("X", "y", "trial", "fs")]
-    if any(field is None for field in fields):
+    fields: list[Any] = [variables.values.get(f"data.{name}") for name in ("X", "y", "trial", "fs")]
+    fields = fields if isinstance(fields[0], list) else [[field] for field in fields]
+    try:
+        runs: list[Any] = [
+            (numbers(x), y, at, float(fs)) for x, y, at, fs in zip(*fields, strict=True)
+        ]
+        signal = np.concatenate([run[0] for run in runs])
+        (_, count), rate = signal.shape, runs[0][3]
+    except (TypeError, ValueError):  # another layout, with some of the same names
         return None
-    if not isinstance(fields[0], list):
-        fields = [[field] for field in fields]
-    runs: list[Any] = list(zip(*fields, strict=True))
-    count, rate = runs[0][0].shape[1], float(runs[0][3])
+    if not rate > 0 or any(
+        np.size(y) != np.size(at) or numbers(at) is None for _, y, at, _ in runs
+    ):
+        return None
     _, delay = _GRAZ.get(count, (0, 0.0))
     classes = variables.values.get("data.classes", [])
-    classes = classes[-1] if len(classes) and not isinstance(classes[-1], str) else classes
+    if isinstance(classes, list) and classes and not isinstance(classes[-1], str):
+        classes = classes[-1]  # each run has its own copy
     names = texts(classes)
     labels, onsets, first = list[str](), list[float](), 0
-    for signal, codes, starts, _ in runs:
+    for samples, codes, starts, _ in runs:
         labels += ["boundary", *name_labels(texts(codes), names, first=1)]
         onsets += [first / rate, *((first + np.ravel(starts) - 1.0) / rate + delay)]
-        first += len(signal)
+        first += len(samples)
     notices.append(
         f"It is read as BNCI Horizon's runs, with each cue {delay:g} s after its trial's start."
     )
-    signal = np.concatenate([run[0] for run in runs])
     restated = {"X": signal, "y": labels, "onset_seconds": onsets, "sfreq": rate}
     return restated | _graz_channels(count)
 
@@ -77,6 +84,8 @@ def _by_class(variables: Variables, notices: list[str]) -> dict[str, Any] | None
     """Set 3 of competition IV: `training_data` has (trials, samples, channels) for each class."""
     groups = variables.values.get("training_data")
     if not isinstance(groups, list) or {np.ndim(group) for group in groups} != {3}:
+        return None
+    if len({np.shape(group)[1:] for group in groups}) > 1:
         return None
     # Validation goes by blocks of trials, each of which needs every class.
     order = sorted((n, code) for code, group in enumerate(groups) for n in range(len(group)))

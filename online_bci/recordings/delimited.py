@@ -73,8 +73,8 @@ class Table:
         """A column as trimmed text, with "" for empty cells."""
         codes, values = pd.factorize(self.cells[column])  # an empty cell's code is -1
         texts = [str(value).strip() for value in values]
-        texts = np.array([*("" if text in MISSING else text for text in texts), ""], object)
-        return pd.Series(texts[codes], self.cells.index, object)
+        lookup = np.array([*("" if text in MISSING else text for text in texts), ""], object)
+        return pd.Series(lookup[codes], self.cells.index, object)
 
 
 def read_table(path: Path) -> Table:

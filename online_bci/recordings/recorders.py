@@ -11,7 +11,7 @@ from online_bci.errors import BCIError
 from online_bci.recordings.delimited import Table
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\b"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsrate|(?<!\w )\brate|\bfs|\bsfreq)\b"
     r"[^\d\n]{1,12}(\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )

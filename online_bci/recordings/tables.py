@@ -86,7 +86,7 @@ def _listed_events(table: Table, spelled: list[str], layout: Layout) -> list[Eve
         layout.types[column] = roles.LABEL
     rows = pd.concat([table.texts(column) for column in columns], axis=1)
     events = []
-    for line, *cells in rows[rows[columns[0]] != ""].itertuples():
+    for line, *cells in rows[rows[0] != ""].itertuples():
         lists = [cell.replace(",", ".").split(":") for cell in cells]
         try:
             for code, date, duration in zip(*lists, strict=True):

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
+from online_bci.decoding.decision import REST
 from online_bci.errors import BCIError
 from online_bci.recordings.events import event_name
 from online_bci.text import listing
 
-REST = "rest"
 OWN_CUE = re.compile(r"(?:Comment/)?cue/(.+)")  # BrainVision puts a type before every marker
 
 # The codes of the Graz data sets and the GDF format, with OpenViBE's names for them.

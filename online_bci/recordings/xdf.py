@@ -214,7 +214,7 @@ def _aligned(stream: Stream, markers: Samples, signal: Samples, notices: list[st
     if found := foreign_shift(markers, signal):
         notices.append(
             f"{_title(stream)} and the signal are stamped by different clocks. They were aligned "
-            f"by their order in the file, to within about {found[1]:.2f} s."
+            f"by their order in the file, to within about {found[1]:.1g} s."
         )
         return markers._replace(stamps=markers.stamps - found[0])
     inside = (markers.stamps > signal.stamps.min() - 5) & (markers.stamps < signal.stamps.max() + 5)

@@ -58,4 +58,4 @@ def foreign_shift(markers: Samples, signal: Samples) -> tuple[float, float] | No
     low, shift, high = np.percentile(lags, [25, 50, 75])
     if abs(shift) < _LONGEST_DELAY or not 0 < width < 2.5 or high - low > width + 0.5:
         return None
-    return float(shift), width / 2
+    return float(shift), width

@@ -161,6 +161,11 @@ def test_bnci_runs(tmp_path):
     assert events_of(read) == [("left hand", 34), ("right hand", 41), ("right hand", 64)]
 
 
+def test_a_struct_that_only_shares_bncis_names(tmp_path):
+    data = {"X": TRIALS, "y": CODES, "trial": np.arange(6), "fs": 100}
+    assert_trials(read_recording(save(tmp_path / "a.mat", data=data)))
+
+
 def test_graz_events_with_true_labels_in_the_competitions_folder(tmp_path):
     starts = np.array([1, 2001, 4001])
     types, places = np.tile([768, 783], 3), np.column_stack([starts, starts + 500]).ravel()

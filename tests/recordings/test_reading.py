@@ -80,6 +80,11 @@ def test_an_edf_without_a_valid_unit(tmp_path, units):
     assert said(read, "They look like uV")
 
 
+def test_a_unit_is_not_applied_twice(tmp_path):
+    read = read_recording(edf_of(tmp_path / "run.edf"), unit="uV")
+    np.testing.assert_allclose(microvolts(read), SIGNAL, atol=0.01)
+
+
 def test_an_edf_with_repeated_names(tmp_path):
     read = read_recording(edf_of(tmp_path / "run.edf", names=["C3", "C3", "C4"]))
     assert len(set(read.channels)) == 3
