@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from online_bci.features.family import Feature
 
-_BAND = re.compile(r"\b\d[\d.]*-\d[\d.]* Hz")
+_BAND = re.compile(r"\b\d[\d.]*(?:-\d[\d.]*)? Hz")
 
 Shares = dict[str, float]
 
