@@ -51,7 +51,7 @@ class Daemon:
         self._suspended = False
         self._decoder: Decoder | None = None
         self._fresh: list[np.ndarray] = []  # the signal since the last window
-        self._next_tick = 0.0
+        self._status, self._next_tick = "", 0.0  # of the last decision, and of the next
 
     def suspend(self, on: bool) -> None:
         """Hold back commands, or allow them again. Labels go on. Any thread may call it."""
@@ -89,7 +89,7 @@ class Daemon:
 
     def _step(self, decoder: Decoder, stop: threading.Event) -> None:
         link = self._link
-        until_tick = self._next_tick - now() if link.fault else _LONGEST_WAIT
+        until_tick = self._next_tick - now() if link.state.fault else _LONGEST_WAIT
         piece = link.read(decoder.needed, min(max(until_tick, 0.0), _LONGEST_WAIT), stop)
         if piece and link.feed:
             self._decode(decoder, link.feed, piece)
@@ -113,15 +113,14 @@ class Daemon:
 
     def _tick(self) -> None:
         """Keep the outlets going while there are no windows. A new fault goes out at once."""
-        status = self._link.fault
-        if status and (now() >= self._next_tick or self._link.take_news()):
-            self._link.take_news()
+        status = self._link.state.fault
+        if status and (now() >= self._next_tick or status != self._status):
             self._publish(Decision(time=now(), status=status))
 
     def _publish(self, decision: Decision, piece: Piece | None = None) -> None:
         self._outlets.push(decision)
         sent = now()
-        self._next_tick = sent + self._model.hop
+        self._status, self._next_tick = decision.status, sent + self._model.hop
         delay = signal = None
         if piece:
             delay = sent - min(decision.time, piece.arrived)
@@ -144,7 +143,7 @@ class Daemon:
             fires=self._model.above_chance or self._insist,
             suspended=self._suspended,
             stream=self._link.feed.inlet.advert.name if self._link.feed else "",
-            stream_state=self._link.state,
+            stream_state=self._link.state.sentence,
             delay=delay,
             counters=self.counters.to_dict(),
             signal=signal,

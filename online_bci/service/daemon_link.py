@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from online_bci.decoding.decision import Status
 from online_bci.lsl.feed import Feed, Piece
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
@@ -14,6 +13,7 @@ from online_bci.lsl.pace import FAST, LONGEST_BURST, SLOW
 from online_bci.model.model import Model
 from online_bci.service.daemon_counters import Counters
 from online_bci.service.daemon_search import Search
+from online_bci.service.daemon_state import LinkState
 
 logger = logging.getLogger(__name__)
 
@@ -23,8 +23,7 @@ _RECOVERED = 0.9  # the share of its declared rate at which a slow stream is tru
 class Link:
     """Finds the stream, reads it, finds it again, and says once what has changed.
 
-    `fault` is the status to tick with, or None while windows are coming. `state` is a sentence
-    for people. `rows` has the stream's row for each of the model's channels.
+    `rows` has the stream's row for each of the model's channels.
     """
 
     def __init__(
@@ -37,13 +36,11 @@ class Link:
     ) -> None:
         self.feed: Feed | None = None
         self.rows = np.arange(0)
-        self.fault: Status | None = "no_signal"
-        self.state = ""
+        self.state = LinkState()
         self._model, self._wanted, self._names, self._counters = model, wanted, names, counters
         self._ready = ready
         self._search: Search | None = None
         self._name = ""  # of the stream that was last connected
-        self._news = False
         self._broken = True  # whether samples were lost since the last piece
         self._slow: str | None = None
         self._fast = False
@@ -76,35 +73,30 @@ class Link:
         if not self._search:
             self._search = Search(self._model, self._wanted, self._names, self._ready)
         if self._search.problem:
-            self._report("bad_signal", self._search.problem)
+            self.state.set("bad_signal", self._search.problem)
         elif self._name:
             advice = "Waiting for it to come back; check the amplifier's program."
-            self._report("no_signal", f'The stream "{self._name}" has ended. {advice}')
+            self.state.set("no_signal", f'The stream "{self._name}" has ended. {advice}')
         else:
             fitting = f"a stream with the model's channels at {self._model.rate:g} Hz"
             what = f'the stream "{self._wanted}"' if self._wanted else fitting
             advice = "`online-bci streams` lists those on the network."
-            self._report("no_signal", f"Waiting for {what}. {advice}", logging.INFO)
+            self.state.set("no_signal", f"Waiting for {what}. {advice}", logging.INFO)
 
     def note_window(self) -> None:
         """A window has been decoded, so all is well."""
-        self._report(None, f'Decoding "{self._name}".', logging.INFO)
+        self.state.set(None, f'Decoding "{self._name}".', logging.INFO)
 
     def drop_backlog(self, feed: Feed, missed: float) -> None:
         """Give up `missed` seconds of signal, and all that waits behind them."""
         self._counters.drops += round((missed + feed.held / self._model.rate) / self._model.hop)
         feed.drop()
         self._broken = True
-        self._report(
+        self.state.set(
             "late",
             "Dropped samples that were too old to act on. If this recurs, the computer or the "
             "network is too busy.",
         )
-
-    def take_news(self) -> bool:
-        """Whether `fault` has changed since the last call."""
-        news, self._news = self._news, False
-        return news
 
     def close(self) -> None:
         """Disconnect, and stop searching."""
@@ -123,7 +115,7 @@ class Link:
         self._wanted = self._wanted or self._name
         self.rows = np.array(match.rows)
         self._connect(inlet)
-        self._report("no_signal", f"Connected to {inlet.advert}.", logging.INFO)
+        self.state.set("no_signal", f"Connected to {inlet.advert}.", logging.INFO)
         for notice in match.notices:
             logger.info(notice)
 
@@ -150,23 +142,23 @@ class Link:
         self._end_search()
         if self._slow:
             self._broken = True
-            self._report("bad_signal", self._slow)
+            self.state.set("bad_signal", self._slow)
             return None
-        if piece.after_gap and not self.fault:
-            self._report("no_signal", f'Samples of "{self._name}" are missing. Starting anew.')
+        if piece.after_gap and not self.state.fault:
+            self.state.set("no_signal", f'Samples of "{self._name}" are missing. Starting anew.')
         piece.after_gap |= self._broken
         self._broken = False
         return piece
 
     def _bear_silence(self, feed: Feed) -> None:
         if not (feed.pace.is_overdue(now()) or now() - feed.pace.heard > LONGEST_BURST):
-            self._report("no_signal", self.state)
+            self.state.set("no_signal", self.state.sentence)
             return
         if not self._search:  # a sender that hangs may be started again beside itself
             self._search = Search(
                 self._model, self._wanted, self._names, self._ready, feed.inlet.advert.uid
             )
-        self._report(
+        self.state.set(
             "no_signal",
             f'The stream "{self._name}" is connected but sends nothing. '
             "Check the amplifier, its battery and its link.",
@@ -187,10 +179,3 @@ class Link:
         elif low > FAST * declared and not self._fast:
             self._fast = True
             logger.info(f"{both} That is fine for a replay; an amplifier is set to a wrong rate.")
-
-    def _report(self, fault: Status | None, state: str, level: int = logging.WARNING) -> None:
-        if fault != self.fault:
-            self.fault, self._news = fault, True
-        if state != self.state:
-            self.state = state
-            logger.log(level, state)

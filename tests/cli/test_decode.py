@@ -168,7 +168,7 @@ def test_a_signal_ends_it_while_it_is_still_loading(start, model_path):
 
 
 @posix_only
-def test_stalled_consumers_and_closed_ports_hold_nothing_up(decoding, start, model_path, recording):
+def test_stalled_consumers_and_closed_ports_hold_nothing_up(decoding, start, model, recording):
     master, slave = (os.fdopen(end, "wb", 0) for end in os.openpty())
     with master, slave, socket.socket(type=socket.SOCK_DGRAM) as game:
         os.set_blocking(slave.fileno(), False)
@@ -179,15 +179,23 @@ def test_stalled_consumers_and_closed_ports_hold_nothing_up(decoding, start, mod
             f"udp://127.0.0.1:{game.getsockname()[1]}",
         ]
         flags = [word for url in outputs for word in ("--send", url)]
+        flags += ["--no-adapt", "--channels", ",".join(recording.channels)]
         name = unique()
         daemon, log = decoding(
-            *flags, "--map", "left=11,right=13", "--name", name, speed=30, pause=[0, 2, "lost"]
+            *flags,
+            "--map",
+            "left=11,right=13",
+            "--name",
+            name,
+            labels=None,
+            speed=30,
+            pause=[0, 2, "lost"],
         )
         stalled = start("listen", "--name", name, stdout=PIPE)
         stalled.stdout.readline()
         stalled.send_signal(signal.SIGSTOP)
         master.close()
-        expected = bci.predict(bci.load_model(model_path), recording)
+        expected = bci.predict(model, recording, adapt=False)
         wait_for(lambda: len(decoded(log())) >= len(expected))
         assert_same(decoded(log()), expected)
         commands = [each.command for each in expected if each.command != "none"]
