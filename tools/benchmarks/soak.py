@@ -198,7 +198,7 @@ def soak_daemon(path: Path, minutes: float, seed: int) -> bool:
         log.seek(0)
         text = log.read()
 
-    fired = [(stamp, arrived) for command, stamp, arrived in markers if command != "none"]
+    fired = [stamp for command, stamp, _ in markers if command != "none"]
     figures = {
         "faults": {fault: len(times) for fault, times in recoveries.items()},
         "longest recovery, s": {fault: round(max(times), 1) for fault, times in recoveries.items()},
@@ -212,8 +212,9 @@ def soak_daemon(path: Path, minutes: float, seed: int) -> bool:
         figures,
         memory,
         crashes=int(daemon.returncode != 0) + text.count("Traceback"),
-        commands_from_bad_windows=sum(overlaps(stamp, spans) for stamp, _ in fired),
-        commands_over_a_second_old=sum(arrived - stamp > 1 for stamp, arrived in fired),
+        commands_from_bad_windows=sum(overlaps(stamp, spans) for stamp in fired),
+        # Stricter than counting commands, which an old window fires only by chance.
+        old_windows_taken_as_ok=sum(s == "ok" and at - stamp > 1 for s, stamp, at in statuses),
         faults_not_recovered_from=sum(times.count(math.inf) for times in recoveries.values()),
     )
 
