@@ -21,10 +21,9 @@ class Logistic(Penalised, tag="logistic", frozen=True):
             train, test = split
             return _regress(scaled[train], labels[train], cost).scores(scaled[test])
 
-        cost = self.cost
-        if isinstance(cost, tuple):
-            cost = self._cross_validate(score, labels, trials)[0]
-        return unscaled(_regress(scaled, labels, cost), centre, factor)
+        cost, scale = self._cross_validate(score, labels, trials)
+        rule = _regress(scaled, labels, cost)
+        return unscaled(Linear(scale * rule.weights, scale * rule.offsets), centre, factor)
 
 
 def _regress(features: np.ndarray, labels: np.ndarray, cost: float) -> Linear:

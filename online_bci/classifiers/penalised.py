@@ -8,6 +8,7 @@ import numpy as np
 
 from online_bci.classifiers.classifier import Classifier
 from online_bci.classifiers.rules import Linear
+from online_bci.classifiers.temperature import temperature
 from online_bci.selection.selector import standardisation
 from online_bci.selection.splits import Split, block_splits, class_weights
 
@@ -19,7 +20,7 @@ _FOLDS = 3
 
 class Penalised(Classifier, frozen=True):
     """`cost` is C, or several to choose from by cross-validation. Each feature is scaled to unit
-    variance, or to the `range` of [-1, 1]."""
+    variance, or to the `range` of [-1, 1]. Held-out scores set the scale of the probabilities."""
 
     cost: Cost | Costs = (0.001, 0.01, 0.1, 1.0)
     scaling: Literal["standard", "range"] = "standard"
@@ -34,17 +35,16 @@ class Penalised(Classifier, frozen=True):
 
     def _cross_validate(
         self, score: Callable[[float, Split], np.ndarray], labels: np.ndarray, trials: np.ndarray
-    ) -> tuple[float, np.ndarray, np.ndarray]:
-        """The lowest of the most accurate costs, its held-out scores, and their windows' indices.
+    ) -> tuple[float, float]:
+        """The lowest of the most accurate costs, and the factor that makes its scores log odds.
 
         `score` fits at a cost and gives the scores (test windows, classes) of a split.
         """
         splits = block_splits(labels, trials, _FOLDS)
-        tested = np.concatenate([test for _, test in splits])
-        costs, truth = np.unique(self.cost), labels[tested]
+        costs, truth = np.unique(self.cost), np.concatenate([labels[test] for _, test in splits])
         scores = np.array([np.vstack([score(cost, split) for split in splits]) for cost in costs])
         best = ((scores.argmax(axis=2) == truth) @ class_weights(truth)).round(9).argmax()
-        return float(costs[best]), scores[best], tested
+        return float(costs[best]), temperature(scores[best], truth, len(np.unique(trials)))
 
 
 def unscaled(rule: Linear, centre: np.ndarray, factor: np.ndarray) -> Linear:

@@ -9,7 +9,6 @@ from sklearn.svm import SVC
 
 from online_bci.classifiers.penalised import Penalised, unscaled
 from online_bci.classifiers.rules import Duels, Linear, RadialBasis
-from online_bci.classifiers.temperature import temperature
 from online_bci.selection.splits import Split
 
 _MOST_WINDOWS = 3000  # the kernel grows with their square, and neighbouring windows overlap anyway
@@ -17,7 +16,7 @@ _MOST_WINDOWS = 3000  # the kernel grows with their square, and neighbouring win
 
 class SVM(Penalised, tag="svm", frozen=True):
     """The `rbf` kernel is exp(-`gamma` d), where d is the squared distance over the features' total
-    variance. Every class weighs the same. Held-out margins set the scale of the probabilities."""
+    variance. Every class weighs the same."""
 
     kernel: Literal["linear", "rbf"] = "linear"
     gamma: Annotated[float, msgspec.Meta(ge=1e-3, le=1e3)] = 1.0
@@ -40,9 +39,8 @@ class SVM(Penalised, tag="svm", frozen=True):
             margins = _dual(products[np.ix_(train, train)], labels[train], cost)
             return Duels(classes, margins).scores(products[np.ix_(test, train)])
 
-        cost, scores, tested = self._cross_validate(score, labels, trials)
+        cost, scale = self._cross_validate(score, labels, trials)
         dual = _dual(products, labels, cost)
-        scale = temperature(scores, labels[tested], len(np.unique(trials)))
         weights, offsets = scale * dual.weights, scale * dual.offsets
         if self.kernel == "linear":
             return Duels(classes, unscaled(Linear(points.T @ weights, offsets), centre, factor))

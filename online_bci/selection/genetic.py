@@ -6,6 +6,7 @@ from typing import Annotated
 
 import msgspec
 import numpy as np
+from scipy.linalg.lapack import sposv
 
 from online_bci.errors import BCIError
 from online_bci.selection.judge import Contest, Judge
@@ -63,11 +64,11 @@ class GeneticSearch(Selector):
 
 
 class Fitness:
-    """A subset's mean accuracy, with all contests solved in one call."""
+    """A subset's mean accuracy, in single precision, which takes a fraction of the time."""
 
     def __init__(self, contests: Sequence[Contest]) -> None:
-        self._systems = np.array([contest.system() for contest in contests])
-        self._means = np.array([contest.means.T for contest in contests])
+        self._systems = np.array([contest.system() for contest in contests], np.float32)
+        self._means = np.array([contest.means.T for contest in contests], np.float32)
         self._bias = contests[0].bias
         # The contests test unequal numbers of windows; the padding is worth nothing.
         shape = len(contests), max(len(contest.truth) for contest in contests)
@@ -86,11 +87,9 @@ class Fitness:
         return self._known[key]
 
     def _accuracy(self, columns: np.ndarray) -> float:
-        count, size, _ = self._means.shape
-        entries = (columns[:, None] * size + columns).ravel()
-        systems = self._systems.reshape(count, -1).take(entries, axis=1)
+        systems = self._systems.take(columns, axis=1).take(columns, axis=2)
         means = self._means[:, columns]
-        weights = np.linalg.solve(systems.reshape(count, len(columns), -1), means)
+        weights = np.array([sposv(a.T, b)[1] for a, b in zip(systems, means, strict=True)])
         offsets = -self._bias * (weights * means).sum(axis=1)
-        scores = weights.mT.astype(np.float32) @ self._tested[:, columns] + offsets[..., None]
+        scores = weights.mT @ self._tested[:, columns] + offsets[..., None]
         return round(float(self._worth[scores.argmax(axis=1) == self._truth].sum()), 9)

@@ -13,8 +13,8 @@ from online_bci.limits import MAX_FEATURES, MAX_VALUES
 from online_bci.model.pipeline import Branch
 from online_bci.text import listing
 from online_bci.training.examples import Examples, View
-from online_bci.training.recipe import family_name
 from online_bci.training.layout import Layout
+from online_bci.training.recipe import family_name
 
 logger = logging.getLogger(__name__)
 
@@ -73,6 +73,7 @@ class Extraction:
                     f"Left out at this rate and window: {family.title} {listing(left_out)}."
                 )
 
+        self._notices: dict[str, Layout] = {}
         self._fixed: tuple[Layout, list[Source]] | None = None
         if not any(step.fitted for step in recipe.spatial):
             layout = self._layout(None)
@@ -105,6 +106,9 @@ class Extraction:
         windows = np.empty((0, 0, 0)) if rows is None else self._examples.views[view][rows, 0]
         for step in self._recipe.spatial:
             layout = step.apply(layout, windows, rate / view.step, self._seed)
+        for notice in layout.notices:  # once, though every fold's thread comes here
+            if self._notices.setdefault(notice, layout) is layout:
+                logger.info(notice)
         return layout.without_eyes()
 
     def _channel_sources(self, layout: Layout) -> list[Source]:

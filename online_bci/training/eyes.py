@@ -1,6 +1,5 @@
 """Spatial steps that remove the eyes' artefacts. They are fitted at calibration, without labels."""
 
-import logging
 from dataclasses import replace
 from typing import Annotated
 
@@ -15,12 +14,10 @@ from online_bci.recordings.positions import sensor_positions
 from online_bci.selection.pca import principal_axes
 from online_bci.training.layout import Layout, Step
 
-logger = logging.getLogger(__name__)
-
 _MOST_SAMPLES = 12_000
 _MOST_WINDOWS = 400
 _EYE_BAND = 5.0  # Hz; blinks and glances have most of their power below it
-_FRONT = 0.35  # of the head's radius: how much further forward than up a sensor by the eyes is
+_FRONT = 0.22  # of the head's radius: how much further forward than up a sensor by the eyes is
 
 
 def _signal(layout: Layout, windows: np.ndarray) -> np.ndarray:
@@ -70,8 +67,7 @@ class EyeICA(Step, tag="ica", frozen=True):
         brain = np.array(layout.kinds) != "eog"
         witnesses = _by_the_eyes(layout) if brain.all() else ~brain
         if not witnesses.any():
-            logger.info("No channel is EOG or lies by the eyes, so ICA removes nothing.")
-            return layout
+            return layout.noting("No channel is EOG or lies by the eyes, so ICA removes nothing.")
         signal = _signal(layout, windows)
         samples = _samples(signal)
         unmixing = self._unmixing(samples[:, brain], seed)

@@ -12,12 +12,18 @@ class Layout:
     """Channels as mixtures of the recorded ones: `matrix` is (channels, recorded channels).
 
     `positions` are the recording's own, by name. Eye channels are dropped after the last step.
+    `notices` say what a step couldn't do on this montage.
     """
 
     matrix: np.ndarray
     names: list[str]
     kinds: list[str]
     positions: dict[str, tuple[float, float, float]]
+    notices: tuple[str, ...] = ()
+
+    def noting(self, notice: str) -> "Layout":
+        """With one more notice."""
+        return replace(self, notices=(*self.notices, notice))
 
     def without_eyes(self) -> "Layout":
         """Only the brain channels."""

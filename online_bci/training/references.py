@@ -1,6 +1,5 @@
 """Spatial steps that take channels from one another."""
 
-import logging
 from dataclasses import replace
 from typing import Annotated
 
@@ -11,8 +10,6 @@ from online_bci.dsp.channels import channel_key
 from online_bci.recordings.positions import sensor_positions
 from online_bci.text import listing
 from online_bci.training.layout import Layout, Step
-
-logger = logging.getLogger(__name__)
 
 Name = Annotated[str, msgspec.Meta(min_length=1, max_length=100)]
 
@@ -42,7 +39,9 @@ class Laplacian(Step, tag="laplacian", frozen=True):
         rows = rows if len(rows) > 1 else []
         brain = (row for row, kind in enumerate(layout.kinds) if kind != "eog")
         if others := [layout.names[row] for row in brain if row not in rows]:
-            logger.info(f"The Laplacian needs EEG with positions, and skips {listing(others)}.")
+            layout = layout.noting(
+                f"The Laplacian needs EEG with positions, and skips {listing(others)}."
+            )
 
         places = np.array([known[layout.names[row]] for row in rows])
         mixing = np.eye(len(layout.names))
@@ -77,5 +76,7 @@ class Difference(Step, tag="difference", frozen=True):
                 names.append(name)
                 kinds.append(kinds[first])
         if absent:
-            logger.info(f"This montage has no channels for the differences {listing(absent)}.")
+            layout = layout.noting(
+                f"This montage has no channels for the differences {listing(absent)}."
+            )
         return replace(layout, matrix=np.array(matrix), names=names, kinds=kinds)
