@@ -8,6 +8,7 @@ import numpy as np
 
 from online_bci.selection.gram_schmidt import GramSchmidt
 from online_bci.selection.judge import RIDGE, Contest, Judge
+from online_bci.selection.scatter import scatter_ratios
 from online_bci.selection.selector import Selector
 from online_bci.selection.splits import block_splits
 
@@ -17,7 +18,7 @@ _BATCH_VALUES = 2**20
 @dataclass(eq=False, repr=False)
 class SequentialForward(Selector):
     """Adds the feature that raises the `judge`'s accuracy most, until that is by less than `gain`
-    or there are `most`."""
+    or there are `most`. Among equals it takes the one with the highest scatter ratio."""
 
     judge: Judge = "lda"
     folds: Annotated[int, msgspec.Meta(ge=2, le=20)] = 3
@@ -26,8 +27,9 @@ class SequentialForward(Selector):
 
     def _choose(self, features: np.ndarray, labels: np.ndarray, trials: np.ndarray) -> np.ndarray:
         most = min(self.most, features.shape[1])
+        order = np.argsort(-scatter_ratios(features, labels), kind="stable")
         folds = [
-            _Fold(Contest.of(features, labels, split, self.judge), most)
+            _Fold(Contest.of(features[:, order], labels, split, self.judge), most)
             for split in block_splits(labels, trials, self.folds)
         ]
         chosen: list[int] = []
@@ -41,7 +43,7 @@ class SequentialForward(Selector):
             chosen.append(int(accuracies.argmax()))
             for fold in folds:
                 fold.add(chosen[-1])
-        return np.array(chosen)
+        return order[chosen]
 
 
 class _Fold:

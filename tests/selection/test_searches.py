@@ -8,6 +8,7 @@ from online_bci.errors import BCIError
 from online_bci.selection.forward import SequentialForward
 from online_bci.selection.genetic import Fitness, GeneticSearch
 from online_bci.selection.judge import RIDGE, Contest
+from online_bci.selection.scatter import scatter_ratios
 from online_bci.selection.splits import block_splits, random_splits
 
 _rng = np.random.default_rng(0)
@@ -59,7 +60,7 @@ def test_forward_selection_equals_a_plain_one_and_stops_below_a_point_of_gain(ju
     while True:
         accuracy = {
             column: plain_accuracy([*expected, column], judge)
-            for column in range(10)
+            for column in np.argsort(-scatter_ratios(FEATURES, LABELS))
             if column not in expected
         }
         best = max(accuracy, key=accuracy.get)
