@@ -208,7 +208,7 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    with confined(), scratch:
+    with confined(ports=320), scratch:  # a daemon takes 4 ports, and 10 more while it searches
         for name in options.parts or parts:
             parts[name](options)
             sys.stdout.flush()
