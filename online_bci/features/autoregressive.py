@@ -10,7 +10,9 @@ from online_bci.features.statistics import TINY, centred, energy
 
 Order = Annotated[int, msgspec.Meta(ge=1, le=64)]
 
-_FLOOR = 1e-12  # of the power; what is left below it is rounding, and must not be modelled
+# Both methods act as if white noise of this share of the power had been added. A high order would
+# otherwise model the rounding errors that are all a filter leaves in its stopband.
+_FLOOR = 1e-6
 
 
 def _raise_order(coefficients: np.ndarray, known: int, reflection: np.ndarray) -> None:
@@ -39,11 +41,14 @@ def yule_walker(windows: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray
 def burg(windows: np.ndarray, order: int) -> np.ndarray:
     """The coefficients (..., order) of (..., samples), from forward and backward errors."""
     forward = backward = centred(windows)
-    floor = _FLOOR * energy(forward) + TINY
+    floor = _FLOOR * energy(forward)
     coefficients = np.zeros((*windows.shape[:-1], order))
     for known in range(order):
         forward, backward = forward[..., 1:], backward[..., :-1]
-        reflection = 2 * np.vecdot(forward, backward) / (energy(forward) + energy(backward) + floor)
+        taps = coefficients[..., :known]  # they carry that noise into both errors
+        shared = np.vecdot(forward, backward) + floor * np.vecdot(taps, taps[..., ::-1])
+        mean = (energy(forward) + energy(backward)) / 2 + floor * (1 + energy(taps))
+        reflection = shared / (mean + TINY)
         _raise_order(coefficients, known, reflection)
         gain = reflection[..., None]
         forward, backward = forward - gain * backward, backward - gain * forward

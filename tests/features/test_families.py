@@ -7,6 +7,7 @@ from typing import get_args
 import msgspec
 import numpy as np
 import pytest
+from scipy import signal
 
 from online_bci.features.channelwise import AnyChannelFamily, Part, PerChannel
 from online_bci.features.family import SpatialFamily
@@ -63,6 +64,14 @@ class TestChannelFamily:
         ]
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             assert np.isfinite(family.compute(np.array(flat + others, float), 250)).all()
+
+    def test_it_does_not_describe_the_rounding_in_a_filters_stopband(self, family):
+        """Calibration keeps its windows in single precision, and the decoder in double."""
+        steep = signal.butter(12, [7, 27], "bandpass", fs=125, output="sos")
+        windows = signal.sosfilt(steep, noise(20, 1000))[:, -250:]
+        exact = family.compute(windows, 125)
+        rounded = family.compute(windows.astype(np.float32).astype(float), 125)
+        assert (abs(rounded - exact) <= 0.01 * exact.std(axis=0)).all()
 
     def test_an_offset_moves_only_the_mean(self, family):
         windows = noise(2, 250)

@@ -60,7 +60,7 @@ def test_yule_walker_solves_its_equations():
     x = process(125)
     lags = signal.correlate(x - x.mean(), x - x.mean())[124:]
     expected = linalg.solve_toeplitz(lags[:20], lags[1:21])
-    assert Autoregressive(20, "yule-walker").compute(x, 125) == pytest.approx(expected)
+    assert Autoregressive(20, "yule-walker").compute(x, 125) == pytest.approx(expected, abs=1e-5)
 
 
 def test_each_of_burgs_steps_minimises_the_forward_and_backward_errors():
@@ -77,7 +77,7 @@ def test_each_of_burgs_steps_minimises_the_forward_and_backward_errors():
     polynomial = np.ones(1)
     for _ in range(8):
         polynomial = extended(optimize.minimize_scalar(error, args=(polynomial,)).x, polynomial)
-    assert Autoregressive(8).compute(x, 60) == pytest.approx(-polynomial[1:], abs=1e-6)
+    assert Autoregressive(8).compute(x, 60) == pytest.approx(-polynomial[1:], abs=1e-5)
 
 
 def test_the_adaptive_model_follows_a_change_that_the_fixed_one_averages():

@@ -43,6 +43,12 @@ def examples_of(recordings: list[bci.Recording], recipe: Recipe, **cues: Any) ->
     return cut_examples(prepared.recordings, trials, recipe, grid)
 
 
+def final_fit(recordings: list[bci.Recording], recipe: Recipe) -> bci.Model:
+    """The model that `calibrate` gives, without the time for its own validation."""
+    examples = examples_of(recordings, recipe)
+    return Fitter(examples, seed=0).fit(np.arange(len(examples.trials.trials))).model
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
@@ -101,13 +107,17 @@ def shahid() -> None:
 
 def sobhani() -> None:
     """Sessions 1-3 to 4-5, one decision a trial."""
+    recipes = {
+        "One window a trial": load_recipe("sobhani", window=3.5, overlap=6 / 7),
+        "1 s windows": load_recipe("sobhani"),
+    }
     rows = {}
     for split in graz():
-        model = bci.calibrate(split.read(split.train)[0], recipe="sobhani", jobs=1)
-        scores = bci.evaluate(model, split.read(split.test)[0], insist=True)
-        published = SOBHANI[split.subject] / 100
-        rows[split.subject] = [published, scores["trial_accuracy"], scores["window_accuracy"]]
-    print_with_mean(["Subject", "Published", "sobhani, trial", "window"], rows)
+        train, test = split.read(split.train)[0], split.read(split.test)[0]
+        models = [final_fit(train, recipe) for recipe in recipes.values()]
+        accuracies = [bci.evaluate(model, test)["trial_accuracy"] for model in models]
+        rows[split.subject] = [SOBHANI[split.subject] / 100, *accuracies]
+    print_with_mean(["Subject", "Published", *recipes], rows)
 
 
 def velez_lora() -> None:
@@ -188,8 +198,7 @@ def speed() -> None:
     split, recipe = next(meg()), load_recipe("hajipour")
     recordings = split.read(split.train)[0]
     start = time.process_time()
-    examples = examples_of(recordings, recipe)
-    Fitter(examples, seed=0).fit(np.arange(len(examples.trials.trials)))
+    final_fit(recordings, recipe)
     print(f"hajipour's final fit on meg-wrist: {time.process_time() - start:.1f} s\n")
 
     run, later = (simulate_recording(channels=22, rate=250.0, seed=seed) for seed in (0, 1))
