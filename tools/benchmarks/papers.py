@@ -149,6 +149,28 @@ def velez_lora() -> None:
     print_table(["Session", *members], rows)
 
 
+def velez_lora_parts() -> None:
+    """What forward selection loses, and where. Random splits of 80/20, with LDA."""
+    selectors = {
+        "Forward": [{"selector": "forward"}],
+        "Forward, on to 20 features": [{"selector": "forward", "gain": 0.0, "most": 20}],
+        "The 20 with the best scatter ratio": [{"selector": "scatter", "keep": 20}],
+        "No selection": [],
+    }
+    recipes = [
+        load_recipe(variant("velez-lora", selectors=own), window=2.0, overlap=0.75)
+        for own in selectors.values()
+    ]
+    rng, accuracies = np.random.default_rng(0), []
+    for split in graz():
+        for session in split.read(split.train[2:] + split.test)[0]:
+            examples = examples_of([session], recipes[0], interval=(0.5, 2.5))
+            accuracies.append(
+                [split_accuracy(replace(examples, recipe=own), rng, 20, 0.2) for own in recipes]
+            )
+    print_table(list(selectors), [list(map(percent, np.mean(accuracies, axis=0)))])
+
+
 def mobiny() -> None:
     """Its data are private. These are four classes, split 70/30 by window and by trial."""
     rows, rng = {}, np.random.default_rng(0)
@@ -215,7 +237,16 @@ def speed() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     part.__name__.replace("_", "-"): part
-    for part in (hajipour, hajipour_parts, mobiny, velez_lora, shahid, sobhani, speed)
+    for part in (
+        hajipour,
+        hajipour_parts,
+        mobiny,
+        velez_lora,
+        velez_lora_parts,
+        shahid,
+        sobhani,
+        speed,
+    )
 }
 
 if __name__ == "__main__":
