@@ -143,14 +143,15 @@ def _check_members(recipe: Recipe) -> None:
             try:
                 make_selector(settings, seed=0)
             except msgspec.ValidationError as error:
-                problem, _, key = str(error).removesuffix("`").partition(" - at `$")
-                place = f"$.members[{index}].selectors[{number}]{key}"
+                problem, _, key = str(error).partition(" - at `$")
+                place = f"$.members[{index}].selectors[{number}]{key.removesuffix('`')}"
                 raise msgspec.ValidationError(f"{problem} - at `{place}`") from None
 
 
 def _explained(error: msgspec.ValidationError) -> str:
     """msgspec's message in TOML's words, with the nearest known word where one is misspelt."""
-    problem, _, place = str(error).removesuffix("`").partition(" - at `$.")
+    problem, _, place = str(error).partition(" - at `$.")
+    place = place.removesuffix("`")
     problem = problem.replace("Object contains unknown field", "Unknown key")
     problem = problem.replace("Object missing required field", "Missing key")
     message = f"{problem} at {place}." if place else f"{problem}."
