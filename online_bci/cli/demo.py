@@ -50,6 +50,8 @@ def command(
         logger.info("%s", verdict(demo.model).headline)
         if not headless:
             _serve(demo, port, stack)
+        # The daemon's notices speak of streams that nothing outside the demo can see.
+        logging.getLogger("online_bci").setLevel(logging.ERROR)
         decisions = stack.enter_context(demo.running(stop))
         report = stack.enter_context(_view(demo, stderr=as_json))
         first = None
@@ -88,11 +90,11 @@ def _serve(demo: "Demo", port: int, stack: ExitStack) -> None:
 
 def _summary(demo: "Demo") -> str:
     score = demo.score.to_dict(demo.model.classes)
-    text = f"{score['windows']} labels and {score['commands']} commands."
+    text = f"Labels: {score['windows']}. Commands: {score['commands']}."
     if score["scored"]:
         text += (
-            f" Right in {score['accuracy']:.0%} of the {score['scored']} windows inside a cue;"
-            f" chance is {score['chance']:.0%}."
+            f" Right: {score['accuracy']:.0%} of the {score['scored']} inside a cue,"
+            f" where chance is {score['chance']:.0%}."
         )
     return text
 
@@ -100,9 +102,9 @@ def _summary(demo: "Demo") -> str:
 @contextmanager
 def _view(demo: "Demo", *, stderr: bool) -> Iterator[Callable[[Decision], None]]:
     """Yield the function that shows a decision: in place on a terminal, otherwise as a line."""
+    from rich.bar import Bar
     from rich.console import Group
     from rich.live import Live
-    from rich.progress_bar import ProgressBar
     from rich.table import Table
 
     screen, commands = console(stderr=stderr), []
@@ -121,8 +123,7 @@ def _view(demo: "Demo", *, stderr: bool) -> Iterator[Callable[[Decision], None]]
         table.add_row("Label", decision.label, decision.status, style="bold")
         for label in demo.model.classes:
             share = (decision.probabilities or {}).get(label, 0.0)
-            bar = ProgressBar(1, share, width=40, complete_style="blue", finished_style="blue")
-            table.add_row(f"  {label}", bar, f"{share:.0%}")
+            table.add_row(f"  {label}", Bar(1, 0, share, width=40, color="blue"), f"{share:.0%}")
         table.add_row("Commands", " ".join(commands[-7:]))
         live.update(Group("", table, "", _summary(demo), "Ctrl-C ends the demo."), refresh=True)
 

@@ -1,11 +1,12 @@
 """Writing live streams to XDF as they arrive."""
 
 import logging
+import math
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ SILENCE = 2.0  # s without a sample until a signal is lost; some amplifiers send
 _PULL, _FLUSH = 0.1, 0.25  # s; together, the most that a crash loses
 _OFFSET_EVERY = 5.0  # s, as LabRecorder does
 _SURVEY = 1.0  # s for all streams to answer
+_LISTED = 5.0  # s that a stream which has ended is still listed
 
 
 class Track:
@@ -40,7 +42,7 @@ class Track:
         self.on_samples: Callable[[Any], None] = lambda samples: None
         self.first: Inlet | None = None  # the first connection, which later ones must resemble
         self.connected, self.connections = False, 0
-        self.samples, self.heard = 0, -float("inf")
+        self.samples, self.heard = 0, -math.inf
         self.counts: Counter[str] = Counter()
         self.state = ""
 
@@ -75,6 +77,7 @@ class Recorder:
             )
         self.path, self.signal, self.markers = path, signal, markers
         self._lock = threading.Lock()
+        self._shunned: dict[str, float] = {}  # by uid, the time until which a stream is passed over
 
     @contextmanager
     def running(self, stop: threading.Event) -> Iterator[None]:
@@ -108,24 +111,24 @@ class Recorder:
                 self._file.flush()
 
     def _keep(self, track: Track, stop: threading.Event) -> None:
-        shunned: set[str] = set()  # the uids of streams that fell silent, or don't fit
-        while inlet := self._connect(track, shunned, stop):
+        while inlet := self._connect(track, stop):
             try:
-                self._copy(track, inlet, shunned, stop)
+                self._copy(track, inlet, stop)
             except StreamLost:
                 track.say(f'The stream "{track.name}" has ended. Waiting for it to come back.')
             finally:
                 track.connected = False
                 inlet.close()
 
-    def _candidates(self, track: Track, shunned: set[str]) -> list[Advert]:
-        return [a for a in self._finder.streams() if a.name == track.name and a.uid not in shunned]
+    def _candidates(self, track: Track) -> list[Advert]:
+        named = (advert for advert in self._finder.streams() if advert.name == track.name)
+        return [advert for advert in named if now() > self._shunned.get(advert.uid, 0)]
 
-    def _connect(self, track: Track, shunned: set[str], stop: threading.Event) -> Inlet | None:
+    def _connect(self, track: Track, stop: threading.Event) -> Inlet | None:
         """Wait for the track's stream. None once `stop` is set."""
         began = time.monotonic()
         while not stop.wait(0.05):
-            if not self._candidates(track, shunned):
+            if not self._candidates(track):
                 if track.expected and not track.first and time.monotonic() - began > 2 * _SURVEY:
                     names = listing(f'"{advert.name}"' for advert in self._finder.streams())
                     track.say(f'Waiting for the stream "{track.name}". Found: {names or "none"}.')
@@ -134,15 +137,17 @@ class Recorder:
             # so the markers get a head start, or the first cue would be missed.
             if track.signal and not track.first:
                 stop.wait(_SURVEY)
-            if inlet := self._choose(track, shunned, stop):
+            if inlet := self._choose(track, stop):
                 return inlet
         return None
 
-    def _choose(self, track: Track, shunned: set[str], stop: threading.Event) -> Inlet | None:
+    def _choose(self, track: Track, stop: threading.Event) -> Inlet | None:
         inlets = []
-        for advert in self._candidates(track, shunned):
-            with suppress(StreamLost):  # one that has ended stays listed for a while
+        for advert in self._candidates(track):
+            try:
                 inlets.append(Inlet(advert, cancel=stop))
+            except StreamLost:
+                self._shunned[advert.uid] = now() + _LISTED
         if (first := track.first) is None:
             if len(inlets) > 1:
                 raise BCIError(
@@ -157,7 +162,7 @@ class Recorder:
             return inlets[0] if inlets else None
         fitting = [inlet for inlet in inlets if _layout(inlet) == _layout(first)]
         if inlets and not fitting:
-            shunned.update(inlet.advert.uid for inlet in inlets)
+            self._shunned |= {inlet.advert.uid: math.inf for inlet in inlets}
             track.say(
                 f'"{track.name}" is back with other channels or another rate, and is not being '
                 f"recorded. Start it as before, with {_size(first.advert)}."
@@ -165,7 +170,7 @@ class Recorder:
         fitting.sort(key=lambda inlet: inlet.advert.source_id != first.advert.source_id)
         return fitting[0] if fitting else None
 
-    def _copy(self, track: Track, inlet: Inlet, shunned: set[str], stop: threading.Event) -> None:
+    def _copy(self, track: Track, inlet: Inlet, stop: threading.Event) -> None:
         """Write what arrives, until `stop` is set or a silent stream has a successor."""
         advert = inlet.advert
         with self._lock:
@@ -174,7 +179,7 @@ class Recorder:
         track.connected, track.connections = True, track.connections + 1
         recording = f'Recording "{track.name}"' + (f": {_size(advert)}." if track.signal else ".")
         track.say(recording)
-        began, measured, last = now(), -float("inf"), False
+        began, measured, last = now(), -math.inf, False
         while not last:
             last = stop.is_set()  # one more round, for what has arrived meanwhile
             samples, stamps = inlet.pull(max(1, inlet.waiting, int(advert.rate * _PULL)), _PULL)
@@ -185,8 +190,8 @@ class Recorder:
                 track.say(recording)
             elif track.signal and now() - max(began, track.heard) > SILENCE:
                 track.say(f'The stream "{track.name}" sends nothing. Check the amplifier.')
-                if self._candidates(track, shunned | {advert.uid}):
-                    shunned.add(advert.uid)
+                if any(other.uid != advert.uid for other in self._candidates(track)):
+                    self._shunned[advert.uid] = math.inf
                     return
             if now() - measured > _OFFSET_EVERY and (offset := inlet.clock_offset()) is not None:
                 measured = now()

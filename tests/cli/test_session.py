@@ -2,15 +2,26 @@
 
 import signal
 import subprocess
+import threading
+from contextlib import closing
 
 import pytest
 
 from online_bci import BCIError, read_recording
 from online_bci.cli.session import run_session
+from online_bci.lsl.library import now
+from online_bci.lsl.outlets import MarkerOutlet
 from online_bci.recordings.trials import count_events
+from online_bci.service.threads import alongside
 from tests.lsl.rig import Lines, posix_only, unique
 from tests.service.amplifiers import amplifier
 from tests.support import wait_for
+
+
+def call(path, **options):
+    unset = dict.fromkeys(["markers", "trials", "port", "timing", "pace_interval", "train"])
+    usual = {"stream": "amp", "classes": ["a", "b"], "terminal": True, "browser": False}
+    return run_session(recording=path, retrain="the command", **unset | usual | options)
 
 
 @posix_only
@@ -33,6 +44,25 @@ def test_ctrl_c_keeps_the_recording_and_gives_the_command(start, tmp_path):
     assert count_events(read_recording(tmp_path / "my run.xdf"))["cancel"] == 1
 
 
+def test_failed_training_keeps_the_recording_and_gives_the_command(tmp_path):
+    def cue(stop):
+        while not stop.wait(0.5):
+            program.push("a", now())
+
+    def train(path, progress):
+        raise BCIError(f"Only {len(count_events(read_recording(path)))} class.")
+
+    name, path = unique(), tmp_path / "run.xdf"
+    options = {"stream": name, "markers": f"{name}-psy", "classes": ["a"], "trials": 2}
+    with (
+        amplifier(name),
+        closing(MarkerOutlet(options["markers"])) as program,
+        alongside(threading.Event(), cue),
+        pytest.raises(BCIError, match=r"(?s)^Only 1 class\..*run\.xdf.*\n  the command$"),
+    ):
+        call(path, **options, timing="0,1.5,1.5", train=train)
+
+
 @pytest.mark.parametrize(
     "options, words",
     [
@@ -48,8 +78,6 @@ def test_ctrl_c_keeps_the_recording_and_gives_the_command(start, tmp_path):
     ],
 )
 def test_mistakes_are_refused_before_anyone_sits_down(tmp_path, options, words):
-    unset = dict.fromkeys(["markers", "trials", "port", "timing", "pace_interval", "train"])
-    usual = {"stream": "amp", "classes": ["a", "b"], "terminal": True, "browser": False}
     with pytest.raises(BCIError, match=words):
-        run_session(recording=tmp_path / "run.xdf", retrain="", **unset | usual | options)
+        call(tmp_path / "run.xdf", **options)
     assert list(tmp_path.iterdir()) == []
