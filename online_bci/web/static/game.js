@@ -55,6 +55,9 @@ export function startGame() {
     const [dx, dy] = [Math.sign(toX - x), Math.sign(toY - y)];
     const off = (Math.atan2(dy, dx) / (Math.PI / 2) - heading) & 3;
     game.wanted = [0, 1, 1, -1][off];
+    // With a single class, three turns one way make one the other way.
+    const usable = game.sides.findIndex(Boolean);
+    if (off && usable >= 0 && !game.sides.every(Boolean)) game.wanted = 2 * usable - 1;
 
     const left = heading - angle;
     angle = Math.abs(left) < TURNING * elapsed ? heading : angle + Math.sign(left) * TURNING * elapsed;
