@@ -13,12 +13,13 @@ HOSTILE = "<script>"
 
 
 def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
+    # The shortest session with enough rest to set a threshold, and a game's budget of mistakes.
     name = unique()
     start("simulate", "--name", name, "--classes", "left", "--channels", 8, "--difficulty", 0)
     session = start(
         *("calibrate", "--stream", name, "--classes", f"left,{HOSTILE}", "--no-browser"),
-        *("--trials", 5, "--timing", "0,2.5,1.6", "--recording", "run.xdf", "-o", "me.bci"),
-        "--no-report",
+        *("--trials", 5, "--timing", "0,3.1,2.6", "--recording", "run.xdf", "-o", "me.bci"),
+        *("--false-commands", 6, "--no-report"),
         stderr=subprocess.PIPE,
         cwd=tmp_path,
     )
@@ -37,14 +38,15 @@ def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     page.wait_for_selector("text=The model beats chance", timeout=240_000)
     page.click("text=Start decoding")
     page.wait_for_selector("#status:has-text('Decoding')")
-    page.wait_for_selector("#chair:not([transform$='rotate(0)'])[transform]")
+    page.wait_for_selector("#chair[transform$='rotate(-90)']")
     session.terminate()
     session.wait(60)
     assert "Traceback" not in "".join(lines)
 
     model = bci.load_model(tmp_path / "me.bci")
     assert model.scores["trials_by_class"]["left"] == model.scores["trials_by_class"][HOSTILE] == 5
-    again, other_run = bci.calibrate([tmp_path / "run.xdf"]), simulate_recording(minutes=0.3)
+    again = bci.calibrate([tmp_path / "run.xdf"], false_commands=6)
+    other_run = simulate_recording(minutes=0.3)
     assert bci.predict(again, other_run) == bci.predict(model, other_run)
 
 
