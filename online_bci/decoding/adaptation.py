@@ -10,7 +10,7 @@ from online_bci.model.model import ScoreSpread
 STRETCH = 2.5  # s; scores are averaged over stretches of about one thought
 _HISTORY = 60.0  # s
 _PRIOR = 20.0  # s; the weight that the calibration starts with
-_MEMORY = 600.0  # s
+_MEMORY = 150.0  # s
 
 
 def contrasts(scores: np.ndarray, classes: list[str]) -> np.ndarray:
@@ -34,6 +34,7 @@ class Adaptation:
         self._open: list[np.ndarray] = []
         self._history: deque[np.ndarray] = deque(maxlen=round(_HISTORY / STRETCH))
         self._weight = _PRIOR
+        self._offset = np.zeros(len(classes))
         self.bias = np.zeros(len(classes))
 
     def learn(self, scores: np.ndarray) -> None:
@@ -47,9 +48,10 @@ class Adaptation:
         if len(self._history) >= 4:
             seconds = STRETCH * self._switching()
             self._weight = min(self._weight + seconds, _MEMORY)
-            self.bias = self.bias + seconds / self._weight * (
-                self._spread.mean - stretch - self.bias
-            )
+            self._offset += seconds / self._weight * (self._spread.mean - stretch - self._offset)
+            # An offset no larger than the noise in its estimate is left alone (James and Stein).
+            noise = self._spread.total.sum() * STRETCH / self._weight
+            self.bias = self._offset * max(0, 1 - noise / (self._offset @ self._offset + 1e-30))
 
     def _switching(self) -> float:
         """From 0 where one class, or none, is held, to 1 where all take turns."""

@@ -18,9 +18,11 @@ class Commander:
         self._acting = [index for index, name in enumerate(classes) if name != REST]
         self._uptake = 1 - math.exp(-hop / trigger.smoothing)
         self._hold_off = math.ceil(trigger.hold_off / hop - 1e-9)  # windows
-        self._neutral = [1 / len(classes)] * len(classes)
+        # With a rest class, evidence starts at rest, so that a lingering thought fires only once.
+        even = 1 / len(classes)
+        self._neutral = [float(name == REST) if REST in classes else even for name in classes]
         self._threshold = trigger.threshold
-        self._release = (trigger.threshold + self._neutral[0]) / 2
+        self._release = (trigger.threshold + even) / 2
         self.reset()
 
     def reset(self) -> None:

@@ -29,7 +29,7 @@ from online_bci.training.traces import Trace, probabilities_of
 
 logger = logging.getLogger(__name__)
 
-LEAST_TRIALS = 4  # of each class: fewer leave the inner folds nothing to train on
+LEAST_TRIALS = 3  # of each class: fewer leave the inner folds nothing to train on
 _MOST_JOBS = 4  # by default; each holds a copy of its training windows
 
 

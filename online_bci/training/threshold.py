@@ -11,7 +11,9 @@ from online_bci.training.tally import Course, Tally
 
 LEAST_REST = 15.0  # s; less says nothing about a rate a minute
 _WITHOUT_REST = 0.85  # the lowest threshold then
-_WRONG_TRIALS = 0.05  # the share of trials that may get a wrong command, at a budget of 1 a minute
+# The share of held-out trials that may get a wrong command, at a budget of 1 a minute. It binds
+# where rest is easy to tell but the classes aren't; mostly the budget is the stricter bound.
+_WRONG_TRIALS = 0.1
 _TAIL = 8  # commands that the tail is fitted to
 _STEPS = 80
 
@@ -28,7 +30,8 @@ def choose_threshold(thresholds: np.ndarray, tallies: Sequence[Tally], budget: f
     give few trials a wrong command."""
     levels, first = logit(thresholds), tallies[0]
     wrong = np.array([tally.wrong for tally in tallies])
-    level = _level_for(levels, wrong, _WRONG_TRIALS * max(1, budget) * first.trials)
+    too_many = np.flatnonzero(wrong > _WRONG_TRIALS * max(1, budget) * first.trials)
+    level = levels[min(too_many.max(initial=-1) + 1, len(levels) - 1)]
     if first.rest_seconds < LEAST_REST:
         return float(max(_WITHOUT_REST, expit(level)))
     false = np.array([tally.false for tally in tallies])

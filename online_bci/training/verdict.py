@@ -72,8 +72,9 @@ def accuracy_sentences(scores: dict[str, Any]) -> list[str]:
     counts = scores["trials_by_class"].values()
     if max(counts) > 1.2 * min(counts) > 0:
         sentences[-1] += (
-            f" With every class weighing the same, {scores['balanced_accuracy']:.0%} of the "
-            "windows are right."
+            f" The classes are uneven: always naming the commonest would get "
+            f"{max(counts) / sum(counts):.0%} of the trials. With every class weighing the same, "
+            f"{scores['balanced_accuracy']:.0%} of the windows are right."
         )
     if scores["rejected"] >= 0.005:
         sentences.append(
