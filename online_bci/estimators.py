@@ -14,18 +14,34 @@ from sklearn.utils.validation import check_is_fitted
 from online_bci.classifiers.rules import softmax
 from online_bci.decoding.decoder import Decoder
 from online_bci.decoding.front_end import FrontEnd
-from online_bci.dsp.windows import Windower
+from online_bci.dsp.windows import Head, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
-from online_bci.selection.table import SELECTORS
+from online_bci.selection.forward import SequentialForward
+from online_bci.selection.genetic import GeneticSearch
+from online_bci.selection.orthogonal import OrthogonalForward
+from online_bci.selection.pca import PrincipalComponents, PrincipalRanking
+from online_bci.selection.scatter import ScatterRatio
+from online_bci.selection.separability import Separability
+from online_bci.selection.t_test import TTest
 from online_bci.training.arrays import array_examples, as_trials, first_scored
 from online_bci.training.extraction import Extraction
 from online_bci.training.fitting import Fitter
 from online_bci.training.recipe import RecipeSource, load_recipe
 from online_bci.training.traces import probabilities_of
 
-globals().update({selector.__name__: selector for selector in SELECTORS.values()})
-__all__ = ["Features", "RecipeClassifier", *(selector.__name__ for selector in SELECTORS.values())]
+__all__ = [
+    "Features",
+    "GeneticSearch",
+    "OrthogonalForward",
+    "PrincipalComponents",
+    "PrincipalRanking",
+    "RecipeClassifier",
+    "ScatterRatio",
+    "Separability",
+    "SequentialForward",
+    "TTest",
+]
 
 
 @dataclass(eq=False, repr=False)
@@ -110,12 +126,17 @@ class Features(TransformerMixin, BaseEstimator):
         trials, same = as_trials(X, self.grid_), np.eye(self.branches_[0].projection.shape[2])
         if trials.shape[1] != len(same):
             raise BCIError(f"X has {trials.shape[1]} channels, but `fit` saw {len(same)}.")
-        front_end, features = FrontEnd(self.branches_, self.grid_.rate), []
+        front_end, features = FrontEnd(self.branches_, self.grid_), []
         first = first_scored(trials.shape[2], self.grid_)
         for trial in trials:
             front_end.interrupt()
-            windows = Windower(self.grid_, len(same)).push(trial)
-            features.append(np.mean([front_end.features(w, same) for w in windows][first:], axis=0))
+            windows = []
+            for part in Windower(self.grid_, len(same)).push(trial):
+                if isinstance(part, Head):
+                    front_end.prepare(part, same)
+                else:
+                    windows.append(front_end.features(part))
+            features.append(np.mean(windows[first:], axis=0))
         return np.array(features)
 
     def get_feature_names_out(self, input_features: object = None) -> np.ndarray:

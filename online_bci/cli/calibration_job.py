@@ -65,7 +65,7 @@ class Job:
             calibration = run_calibration(recordings, self._recipe, *settings, progress=tell)
 
         model = calibration.model
-        path = self.output or unused_path(Path("models", f"{files[0].stem}-{_now()}.bci"))
+        path = self.output or unused_path(Path("models", f"{files[0].stem}.bci"))
         model.save(path)
         report = _write_report(calibration, path) if self.report else None
         if self.as_json:
@@ -93,11 +93,7 @@ class Job:
 
 def new_recording_path() -> Path:
     """A name that no earlier session has."""
-    return unused_path(Path("recordings", f"session-{_now()}.xdf"))
-
-
-def _now() -> str:
-    return datetime.now().strftime("%Y%m%d-%H%M%S")
+    return unused_path(Path("recordings", f"session-{datetime.now():%Y%m%d-%H%M%S}.xdf"))
 
 
 def _write_report(calibration: Calibration, model_path: Path) -> Path | None:

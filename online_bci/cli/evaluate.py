@@ -43,7 +43,8 @@ def command(
         insist=insist,
     )
     if as_json:
-        return show_json(scores)
+        show_json(scores)
+        return
     commands = command_sentences(scores["commands"], loaded.above_chance or insist)
     show("\n".join([headline(scores), *accuracy_sentences(scores), *commands]))
     show_confusion(scores)

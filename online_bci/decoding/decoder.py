@@ -13,7 +13,7 @@ from online_bci.decoding.decision import NONE, Decision, Status
 from online_bci.decoding.front_end import FrontEnd
 from online_bci.decoding.guard import Guard
 from online_bci.dsp.channels import match_channels
-from online_bci.dsp.windows import Window, Windower
+from online_bci.dsp.windows import Head, Tail, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
 from online_bci.text import listing
@@ -53,7 +53,7 @@ class Decoder:
             )
 
         self._guard = Guard(model)
-        self._front_end = FrontEnd(model.pipeline.branches, model.rate)
+        self._front_end = FrontEnd(model.pipeline.branches, model.grid)
         self._commander = Commander(model.trigger, model.classes, model.hop, hold)
         spread = model.adaptation if adapt else None
         self._adaptation = Adaptation(spread, model.classes, model.hop) if spread else None
@@ -75,10 +75,11 @@ class Decoder:
                 f"Decoder(model, channels=...). The model reads {listing(self.model.channels)}."
             )
         decisions = []
-        for window in self._windower.push(chunk[self._rows[len(chunk)]]):
-            self._learn()
-            decisions.append(self._decide(window))
-        self._guard.report()
+        for part in self._windower.push(chunk[self._rows[len(chunk)]]):
+            if isinstance(part, Head):
+                self._prepare(part)
+            else:
+                decisions.append(self._decide(part))
         return decisions
 
     def reset(self) -> None:
@@ -90,7 +91,7 @@ class Decoder:
 
     @property
     def needed(self) -> int:
-        """The samples until the next window closes."""
+        """The samples until there is work to do: on a window's head, or at its close."""
         return self._windower.needed
 
     @property
@@ -107,22 +108,20 @@ class Decoder:
         """Let no window so far count towards a command."""
         self._commander.clear()
 
-    def settle(self) -> None:
-        """Do now, while nothing waits, what the next window would otherwise have to do first."""
-        self._learn()
-        self._windower.make_room()
-
-    def _learn(self) -> None:
+    def _prepare(self, head: Head) -> None:
+        """All that need not wait for the window's last samples."""
         if self._adaptation and self._unlearned is not None:
             self._adaptation.learn(self._unlearned)
         self._unlearned = None
+        if self._guard.judge_head(head.signal) == "ok":
+            self._front_end.prepare(head, self._guard.repair)
 
-    def _decide(self, window: Window) -> Decision:
-        time = window.end / self.model.rate
-        status = self._guard.judge(window.signal)
+    def _decide(self, tail: Tail) -> Decision:
+        time = tail.end / self.model.rate
+        status = self._guard.judge_tail(tail.signal)
         if status != "ok":
             return self._reject(time, status)
-        scores = self.model.pipeline.scores(self._front_end.features(window, self._guard.repair))
+        scores = self.model.pipeline.scores(self._front_end.features(tail))
         if not np.isfinite(scores).all():
             return self._reject(time, "artifact")
         if not self._guard.rebuilt:

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from online_bci.dsp.filters import FilterBank
-from online_bci.dsp.windows import Window
+from online_bci.dsp.filter_bank import FilterBank
+from online_bci.dsp.windows import Grid, Head, Tail
 from online_bci.model.pipeline import Branch
 
 
 class FrontEnd:
     """Runs the branches of a pipeline on consecutive windows."""
 
-    def __init__(self, branches: list[Branch], rate: float) -> None:
-        self._branches, self._rate = branches, rate
-        self._banks = [FilterBank(branch.filters, branch.step, rate) for branch in branches]
+    def __init__(self, branches: list[Branch], grid: Grid) -> None:
+        self._branches, self._rate = branches, grid.rate
+        self._banks = [FilterBank(branch.filters, branch.step, grid) for branch in branches]
         rows = [branch.projection.reshape(-1, branch.projection.shape[2]) for branch in branches]
         self._projection = np.concatenate(rows)
         edges = np.cumsum([0, *map(len, rows)])
@@ -27,20 +27,32 @@ class FrontEnd:
         """
         self._running = False
 
-    def features(self, window: Window, repair: np.ndarray) -> np.ndarray:
-        """All features (features,) of the next window, after `repair` (channels, channels)."""
+    def prepare(self, head: Head, repair: np.ndarray) -> None:
+        """Filter the next window's head, after `repair` (channels, channels)."""
         if repair is not self._repair:
             self._repair, self._running = repair, False
             read = repair.any(axis=0)  # a dead channel may hold NaN, which no zero weight removes
             self._channels = slice(None) if read.all() else read
             self._matrix = (self._projection @ repair)[:, self._channels]
-        start = -window.fresh if self._running else 0
-        projected = self._matrix @ window.signal[self._channels, start:]
-
-        features = []
-        for branch, bank, rows in zip(self._branches, self._banks, self._rows, strict=True):
-            block = projected[rows].reshape(*branch.projection.shape[:2], -1)
-            filtered = bank.advance(block) if self._running else bank.start(block)
-            features.append(branch.extractor.compute(filtered, self._rate / branch.step))
+        blocks = self._project(head.signal[:, head.shared if self._running else 0 :])
+        for bank, block in zip(self._banks, blocks, strict=True):
+            (bank.advance if self._running else bank.start)(block)
         self._running = True
-        return np.concatenate(features)
+
+    def features(self, tail: Tail) -> np.ndarray:
+        """All features (features,) of the window that `tail` closes."""
+        parts = zip(self._branches, self._banks, self._project(tail.signal), strict=True)
+        return np.concatenate(
+            [
+                branch.extractor.compute(bank.finish(block), self._rate / branch.step)
+                for branch, bank, block in parts
+            ]
+        )
+
+    def _project(self, signal: np.ndarray) -> list[np.ndarray]:
+        """Each branch's (bands, rows, samples)."""
+        projected = self._matrix @ signal[self._channels]
+        return [
+            projected[rows].reshape(*branch.projection.shape[:2], signal.shape[1])
+            for branch, rows in zip(self._branches, self._rows, strict=True)
+        ]

@@ -32,19 +32,18 @@ class Guard:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._meter = Meter(model.rate, model.grid.length)
+        self._meter = Meter(model.rate, model.grid.head)
         self._factors = np.ones(len(model.channels))
         self._wear: dict[int, float] = {}  # by channel; dead from 1
         self._faults: dict[int, str] = {}
         self._dead: tuple[int, ...] = ()
-        self._unlike_seconds = 0.0
         self._told: Counter[str] = Counter()
-        self._news: list[str] = []
         self._configure()
         self.reset()
 
     def reset(self) -> None:
         """Work the unit out anew, as another sender may follow."""
+        self._unlike_seconds = 0.0
         self._unit_known = False
 
     @property
@@ -55,16 +54,29 @@ class Guard:
             for index, name in enumerate(self._model.channels)
         }
 
-    def judge(self, window: np.ndarray) -> Status:
-        """The status of the next raw window (channels, samples)."""
-        reading = self._meter(window)
+    def judge_head(self, head: np.ndarray) -> Status:
+        """The status of the next window, going by its raw head (channels, samples)."""
+        self._status = self._judge(self._meter(head))
+        self._last = head[:, -1:].copy()
+        return self._status
+
+    def judge_tail(self, tail: np.ndarray) -> Status:
+        """The window's status. Its tail is too short for a spectrum, so only its steps count."""
+        if self._status == "ok" and (faults := self._check.tail_faults(self._last, tail)):
+            self._faults |= faults
+            return "artifact"
+        return self._status
+
+    def _judge(self, reading: Reading) -> Status:
         findings = self._check(reading)
-        if not self._unit_known and (findings.faults or findings.unlike):
+        if not self._unit_known and any(findings):
             findings = self._try_another_unit(reading, findings)
         self._faults = findings.faults
-        if self._faults or self._wear:
-            self._follow_channels()
-        self._unlike_seconds = self._unlike_seconds + self._model.hop if findings.unlike else 0
+        if (self._faults or self._wear) and self._follow_channels():
+            findings = self._check(reading)  # with the channels that count from now on
+        # It counts up and down, so that one plausible window doesn't clear a wrong stream.
+        seconds = self._unlike_seconds + self._model.hop * (1 if findings.unlike else -1)
+        self._unlike_seconds = min(max(seconds, 0), 2 * _UNLIKE_PATIENCE)
 
         faults = [fault for index, fault in self._faults.items() if index not in self.rebuilt]
         if findings.unlike and self._unlike_seconds > _UNLIKE_PATIENCE:
@@ -73,19 +85,17 @@ class Guard:
                 "the right stream and channel order, and the reference and ground electrodes.",
                 topic="unlike",
             )
-            return "bad_signal"
-        if self._dead != self.rebuilt or "flat" in faults:
+        if (
+            self._unlike_seconds > _UNLIKE_PATIENCE
+            or self._dead != self.rebuilt
+            or "flat" in faults
+        ):
             return "bad_signal"
         if faults or findings.unlike:
             return "artifact"
         if not self._unit_known:
             self._accept_unit()
         return "ok"
-
-    def report(self) -> None:
-        """Log what has changed since the last call."""
-        while self._news:
-            logger.warning(self._news.pop(0))
 
     def _configure(self) -> None:
         matrix = rebuilding_matrix(self._model, self._dead) if self._dead else None
@@ -110,7 +120,8 @@ class Guard:
                 "its numbers), and is scaled to match."
             )
 
-    def _follow_channels(self) -> None:
+    def _follow_channels(self) -> bool:
+        """Count this window for or against each channel. True where the dead ones have changed."""
         hop = self._model.hop
         for channel in self._wear.keys() | self._faults.keys():
             wear, fault = self._wear.pop(channel, 0.0), self._faults.get(channel)
@@ -121,10 +132,11 @@ class Guard:
             if wear > 0:
                 self._wear[channel] = min(wear, 1.5)  # the surplus bridges a moment's calm
         dead = tuple(sorted(channel for channel, wear in self._wear.items() if wear >= 1))
-        if dead != self._dead:
-            earlier, self._dead = self._dead, dead
+        earlier, self._dead = self._dead, dead
+        if dead != earlier:
             self._configure()
             self._tell_of_channels(earlier)
+        return dead != earlier
 
     def _tell_of_channels(self, earlier: tuple[int, ...]) -> None:
         names = self._model.channels
@@ -143,10 +155,10 @@ class Guard:
             )
 
     def _tell(self, message: str, topic: str | None = None) -> None:
-        """Queue a message. One that keeps coming back is logged ever more rarely."""
+        """Log a message; one that keeps coming back, ever more rarely."""
         self._told[topic or message] += 1
         times = self._told[topic or message]
         if len(self._told) > 1000:
             self._told.clear()
         if times in (1, 100, 10_000):
-            self._news.append(message)
+            logger.warning(message)

@@ -18,12 +18,12 @@ def rebuilding_matrix(model: Model, dead: tuple[int, ...]) -> np.ndarray | None:
     count = len(model.channels)
     if len(dead) > _MOST_DEAD * count:
         return None
-    alive = np.setdiff1d(np.arange(count), dead)
+    gone, alive = np.array(dead), np.setdiff1d(np.arange(count), dead)
     correlation, spread = model.baseline.correlation, model.baseline.usual[BRAIN]
     matrix = np.eye(count)
-    matrix[list(dead)] = 0
-    matrix[np.ix_(dead, alive)] = np.linalg.solve(
-        correlation[np.ix_(alive, alive)], correlation[np.ix_(alive, dead)]
+    matrix[gone] = 0
+    matrix[np.ix_(gone, alive)] = np.linalg.solve(
+        correlation[np.ix_(alive, alive)], correlation[np.ix_(alive, gone)]
     ).T
 
     for branch in model.pipeline.branches:

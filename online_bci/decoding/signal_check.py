@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from online_bci.dsp.meter import BRAIN, JUMP, MAINS, MUSCLE, SLOW, Reading
+from online_bci.dsp.meter import BRAIN, JUMP, MAINS, MUSCLE, SLOW, Reading, largest_steps
 from online_bci.model.model import Baseline
 
 # A level may reach so many times its usual size on any channel. Where the calibration often went
@@ -89,12 +89,13 @@ class SignalCheck:
 
     def __call__(self, reading: Reading) -> Findings:
         strength = reading.levels[BRAIN] / self._usual
-        overall = _middle(strength[self._present])
+        overall = float(_middle(strength[self._present]))
         gain = min(overall, _MOST_GAIN) if overall > 1 else 1
         limits, muscle = gain * self._limits, reading.levels[MUSCLE]
         limits[JUMP] += _STEPS_OF_MUSCLE * muscle
         if _middle(muscle / self._usual_muscle) > gain * _WIDESPREAD_MUSCLE:
             limits[MUSCLE] = gain * _WIDESPREAD_MUSCLE * self._usual_muscle
+        self._step_limits = limits[JUMP]
         # Written so that NaN fails each comparison.
         within = reading.levels <= limits
         moving = reading.still <= self._most_still
@@ -115,6 +116,15 @@ class SignalCheck:
         if _strangeness(self._residuals, rhythms) > self._most_strange:
             return Findings(faults, "its channels don't vary together as they did")
         return Findings(faults)
+
+    def tail_faults(self, last: np.ndarray, tail: np.ndarray) -> dict[int, str]:
+        """The faults in the samples that follow the `last` (channels, 1) of those just judged."""
+        steps = largest_steps(last, tail)
+        if (calm := steps <= self._step_limits)[self._present].all():
+            return {}
+        return {
+            int(i): "pop" if np.isfinite(steps[i]) else "missing" for i in np.flatnonzero(~calm)
+        }
 
 
 def _name_fault(levels: np.ndarray, limits: np.ndarray, moving: bool, alive: bool) -> str:

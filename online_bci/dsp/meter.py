@@ -35,9 +35,6 @@ class Meter:
     """Works on the steps between samples, so an offset of any size changes nothing."""
 
     def __init__(self, rate: float, length: int) -> None:
-        from scipy import fft  # slow to import; reading a model doesn't need it
-
-        self._rfft = fft.rfft
         # A short taper, as a disturbance at the window's edge must count too.
         edge = np.minimum(np.arange(length), np.arange(length)[::-1]) / (length / 8)
         self._taper = (np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2).astype(np.float32)
@@ -67,7 +64,14 @@ class Meter:
             if repeats.any():
                 still = repeats.mean(axis=-1)
             steps *= self._taper
-            spectrum = self._rfft(steps, overwrite_x=True)[..., 1 : self._bins + 1]
+            spectrum = np.fft.rfft(steps)[..., 1 : self._bins + 1]
             values = spectrum.view(np.float32) * self._scale
             np.sqrt(self._bands @ (values * values).mT, out=levels[..., :JUMP, :])
         return Reading(levels, still, values[..., self._brain])
+
+
+def largest_steps(last: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Each channel's largest step in (channels, samples), which follow on `last` (channels, 1)."""
+    joined = np.concatenate([last, samples], axis=1)
+    with np.errstate(all="ignore"):
+        return np.abs(joined[:, 1:] - joined[:, :-1]).max(axis=1)

@@ -26,6 +26,11 @@ class Grid:
         """The seconds from one window to the next."""
         return self.window * (1 - self.overlap)
 
+    @property
+    def head(self) -> int:
+        """The samples of a window that are worked on before it closes: about nine tenths."""
+        return self.length - max(1, min(self.length // 10, int(self.hop * self.rate / 2)))
+
     def end(self, index: int) -> int:
         """The count of samples at which a window closes. Rounded anew each time, so no drift."""
         stride = min(self.hop * self.rate, self.length)  # without overlap, no sample is skipped
@@ -36,43 +41,53 @@ class Grid:
         return np.fromiter(takewhile(lambda end: end <= samples, map(self.end, count())), int)
 
 
-class Window(NamedTuple):
-    """`signal` is (channels, samples); its last `fresh` samples were in no earlier window."""
+class Head(NamedTuple):
+    """A window's first part (channels, samples), of which `shared` samples were in the last one."""
 
     signal: np.ndarray
-    fresh: int
+    shared: int
+
+
+class Tail(NamedTuple):
+    """The rest of the window (channels, samples), and the count of samples at its end."""
+
+    signal: np.ndarray
     end: int
 
 
 class Windower:
-    """Collects chunks of any size. All later steps see only whole windows, so never the chunks."""
+    """Collects chunks of any size, and hands on each window in the same two parts.
+
+    So no later step can tell how the samples were chunked, and most of the work on a window is done
+    by the time its last sample arrives.
+    """
 
     def __init__(self, grid: Grid, channels: int) -> None:
-        self._grid = grid
+        self._grid, self._length, self._head = grid, grid.length, grid.head
         self._buffer = np.empty((channels, grid.length))
-        self._index = 0
-        self._fresh = self.needed = grid.length  # `needed`: what the open window still lacks
-        self._full = False
+        self._index = self._filled = self._shared = 0
+        self._goal = grid.head
 
-    def push(self, chunk: np.ndarray) -> Iterator[Window]:
-        """Yield the windows that `chunk` (channels, samples) closes, each valid until the next."""
+    @property
+    def needed(self) -> int:
+        """The samples until the next part is whole."""
+        return max(1, self._goal - self._filled)
+
+    def push(self, chunk: np.ndarray) -> Iterator[Head | Tail]:
+        """Yield the parts that `chunk` (channels, samples) completes, each valid until the next."""
         while chunk.shape[1]:
-            self.make_room()
-            taken = min(self.needed, chunk.shape[1])
-            start = self._grid.length - self.needed
-            self._buffer[:, start : start + taken] = chunk[:, :taken]
+            if self._filled == self._shared and self._goal == self._head:
+                self._buffer[:, : self._shared] = self._buffer[:, self._length - self._shared :]
+            taken = min(self._goal - self._filled, chunk.shape[1])
+            self._buffer[:, self._filled : self._filled + taken] = chunk[:, :taken]
             chunk = chunk[:, taken:]
-            self.needed -= taken
-            if not self.needed:
-                window = Window(self._buffer, self._fresh, self._grid.end(self._index))
+            self._filled += taken
+            if self._filled == self._length:
+                end = self._grid.end(self._index)
                 self._index += 1
-                hop = self._grid.end(self._index) - window.end
-                self._fresh = self.needed = hop
-                self._full = True
-                yield window
-
-    def make_room(self) -> None:
-        """Slide the buffer on to the next window. Called while idle, it is off the urgent path."""
-        if self._full:
-            self._buffer[:, : -self._fresh] = self._buffer[:, self._fresh :]
-            self._full = False
+                self._filled = self._shared = self._length - (self._grid.end(self._index) - end)
+                self._goal = self._head
+                yield Tail(self._buffer[:, self._head :], end)
+            elif self._filled == self._goal:
+                self._goal = self._length
+                yield Head(self._buffer[:, : self._head], self._shared)

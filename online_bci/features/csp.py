@@ -115,7 +115,7 @@ class LogVariance(Extractor, tag="log-variance", frozen=True):
 
     def narrowed(self, wanted: np.ndarray, bands: int, rows: int) -> Narrowed:
         grid = wanted.reshape(bands, rows)
-        used_bands, used_rows = grid.any(axis=1), grid.any(axis=0)
+        used_bands, used_rows = grid.sum(axis=1) > 0, grid.sum(axis=0) > 0
         return Narrowed(self, used_bands, used_rows, np.outer(used_bands, used_rows).ravel())
 
 

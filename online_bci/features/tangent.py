@@ -65,7 +65,7 @@ class TangentSpace(Extractor, tag="tangent", frozen=True):
         return (logs[..., rows, columns] * weights).reshape(*windows.shape[:-3], -1)
 
     def narrowed(self, wanted: np.ndarray, bands: int, rows: int) -> Narrowed:
-        used = wanted.reshape(bands, -1).any(axis=1)  # any entry takes its band's whole logarithm
+        used = wanted.reshape(bands, -1).sum(axis=1) > 0  # one entry takes the whole logarithm
         smaller = TangentSpace(self.whitener[used], self.copies, self.lag)
         return Narrowed(smaller, used, np.ones(rows, bool), used.repeat(len(wanted) // bands))
 

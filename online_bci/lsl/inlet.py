@@ -5,14 +5,13 @@ import time
 from collections.abc import Callable
 from threading import Event
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
-from defusedxml import ElementTree
 
 from online_bci.dsp.sources import Source
 from online_bci.lsl.discovery import Advert
 from online_bci.lsl.library import pylsl
+from online_bci.recordings.xdf_chunks import parse_header
 
 _CONNECT_SECONDS = 3.0
 
@@ -92,19 +91,8 @@ class Inlet:
 
 
 def _read_source(advert: Advert, xml: str) -> Source:
-    """What a description says about the channels. A list of the wrong length says nothing."""
+    """What a description says about the channels; nothing, if it can't be read."""
     try:
-        root = ElementTree.fromstring(xml)
-        channels = root.findall("desc/channels/channel") or root.findall("desc/channel")
-    except (ParseError, ValueError):
-        channels = []
-
-    def column(*tags: str) -> list[str] | None:
-        for tag in tags:
-            values = [channel.findtext(tag, "").strip() for channel in channels]
-            if len(values) == advert.count and any(values):
-                return values
-        return None
-
-    names, types, units = column("label", "name"), column("type"), column("unit")
-    return Source(advert.count, names, types, units, advert.name, advert.type)
+        return parse_header(xml.encode(errors="replace")).source
+    except ValueError:
+        return Source(advert.count, stream_name=advert.name, stream_type=advert.type)

@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 def write_archive(content: msgspec.Struct, path: Path) -> None:
-    """Write `content` so that the file is whole or absent. The same content gives the same bytes."""
+    """Write `content` so that the file is whole or absent. Equal content gives equal bytes."""
     entries: dict[str, bytes] = {}
 
     def store(array: np.ndarray) -> str:

@@ -106,7 +106,7 @@ def parse_header(xml: bytes) -> Header:
     entries = info.findall("desc/channels/channel") or info.findall("desc/channel")
 
     def column(*tags: str) -> list[str] | None:
-        texts = [next(filter(None, map(entry.findtext, tags)), "") for entry in entries]
+        texts = [next(filter(None, map(entry.findtext, tags)), "").strip() for entry in entries]
         return texts if any(texts) and len(texts) == count else None
 
     name, kind = (info.findtext(tag, "").strip() for tag in ("name", "type"))

@@ -74,7 +74,7 @@ class Daemon:
                 logger.info(f"Stopped: {self.counters}.")
 
     def _prepare_decoder(self, stop: threading.Event) -> Decoder | None:
-        """It imports SciPy. For that while, the outlets tick and `stop` is heeded."""
+        """Some recipes import SciPy. For that while, the outlets tick and `stop` is heeded."""
         pool = ThreadPoolExecutor(1)
         building = pool.submit(
             Decoder, self._model, adapt=self._adapt, hold=self._hold, insist=self._insist
@@ -109,7 +109,6 @@ class Daemon:
             self._publish(replace(decision, time=feed.time_of(piece), command=command), piece)
             if self._suspended:
                 decoder.clear_evidence()
-            decoder.settle()
 
     def _tick(self) -> None:
         """Keep the outlets going while there are no windows. A new fault goes out at once."""

@@ -19,8 +19,7 @@ from online_bci.service.threads import alongside
 from online_bci.simulation import cues
 from online_bci.simulation.person import Person
 from online_bci.simulation.session import simulate_recording
-from online_bci.training.calibration import run_calibration
-from online_bci.training.recipe import load_recipe
+from online_bci.training.calibration import calibrate
 
 _STREAM = "sim"
 _DIFFICULTY = 0.3  # a gifted pilot, for a game that is fun
@@ -30,7 +29,7 @@ _MINUTES = 4.0
 def demo_model(progress: Callable[[float], None]) -> Model:
     """Calibrate on a run of the demo's person."""
     run = simulate_recording(seed=0, minutes=_MINUTES, difficulty=_DIFFICULTY)
-    return run_calibration([run], load_recipe("auto"), progress=progress).model
+    return calibrate([run], progress=progress)
 
 
 @dataclass

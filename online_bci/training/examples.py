@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from online_bci.dsp.filter_bank import FilterBank
 from online_bci.dsp.filter_design import IIR
-from online_bci.dsp.filters import Filter, FilterBank
-from online_bci.dsp.meter import BRAIN, JUMP, Meter, Reading
-from online_bci.dsp.windows import Grid, Windower
+from online_bci.dsp.filters import Filter
+from online_bci.dsp.meter import BRAIN, JUMP, Meter, Reading, largest_steps
+from online_bci.dsp.windows import Grid, Head, Windower
 from online_bci.errors import BCIError
 from online_bci.features.family import Band, Family
 from online_bci.limits import MAX_VALUES
@@ -105,35 +106,58 @@ def cut_examples(
     shapes = {v: (len(places), len(filters[v]), count, grid.length // v.step) for v in wanted}
     _check_size(shapes.values())
 
-    meter = Meter(grid.rate, grid.length)
     signals = [recordings[run].segments[part].signal for run, part, _ in places]
-    reading = Reading.stacked(
-        [
-            meter(signal[:, end - grid.length : end].astype(float))
-            for signal, end in zip(signals, places[:, 2], strict=True)
-        ]
-    )
+    reading = _measure(signals, places[:, 2], grid)
     gains = _gains(reading, recordings[0].kinds)
     views = {view: np.zeros(shape, np.float32) for view, shape in shapes.items()}
-    banks = {view: FilterBank(filters[view], view.step, grid.rate) for view in wanted}
-    for first in np.flatnonzero(places[:, 2] == grid.length):
-        last_jump = None
-        for row, window in enumerate(Windower(grid, count).push(signals[first]), first):
-            jump = reading.levels[row, JUMP]
-            if not (jump * gains < 1e12).all():
-                last_jump = None
-                continue
-            # The decoder's filters start anew after a rejected window. No limits are known yet,
-            # so here they do when a disturbance has plainly passed.
-            anew = last_jump is None or (last_jump > _CALMED * jump).any()
-            last_jump = jump
-            block = window.signal[:, 0 if anew else -window.fresh :] * gains[:, None]
-            for view, bank in banks.items():
-                bands = np.broadcast_to(block, (len(filters[view]), *block.shape))
-                views[view][row] = bank.start(bands) if anew else bank.advance(bands)
+    firsts = np.flatnonzero(places[:, 2] == grid.length)
+    for view, windows in views.items():
+        bank = FilterBank(filters[view], view.step, grid)
+        for first in firsts:
+            jumps = reading.levels[first:, JUMP]
+            _filter_segment(signals[first], gains, jumps, bank, grid, windows[first:])
     return Examples(
         recipe, recordings, trials, grid, places, trial, labels, reading, gains, filters, views
     )
+
+
+def _measure(signals: Sequence[np.ndarray], ends: np.ndarray, grid: Grid) -> Reading:
+    """What the signal check sees of each window: its head, and the steps in its tail."""
+    meter, readings = Meter(grid.rate, grid.head), []
+    for signal, end in zip(signals, ends, strict=True):
+        head, tail = np.split(signal[:, end - grid.length : end].astype(float), [grid.head], axis=1)
+        readings.append(meter(head))
+        levels = readings[-1].levels
+        levels[JUMP] = np.maximum(levels[JUMP], largest_steps(head[:, -1:], tail))
+    return Reading.stacked(readings)
+
+
+def _filter_segment(
+    signal: np.ndarray,
+    gains: np.ndarray,
+    jumps: np.ndarray,
+    bank: FilterBank,
+    grid: Grid,
+    out: np.ndarray,
+) -> None:
+    """Write the segment's filtered windows to `out`. `jumps` has each window's largest steps."""
+
+    def in_bands(samples: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(samples * gains[:, None], (out.shape[1], *samples.shape))
+
+    row, running = 0, False
+    for part in Windower(grid, len(signal)).push(signal[:, : grid.ends(signal.shape[1])[-1]]):
+        if not (jumps[row] * gains < 1e12).all():  # NaN, or beyond any signal
+            running = False
+        elif not isinstance(part, Head):
+            out[row], running = bank.finish(in_bands(part.signal)), True
+        # The decoder's filters start anew after a rejected window. No limits are known yet, so
+        # here they do when a disturbance has plainly passed.
+        elif running and not (jumps[row - 1] > _CALMED * jumps[row]).any():
+            bank.advance(in_bands(part.signal[:, part.shared :]))
+        else:
+            bank.start(in_bands(part.signal))
+        row += not isinstance(part, Head)
 
 
 def _place_windows(

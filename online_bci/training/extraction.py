@@ -114,7 +114,8 @@ class Extraction:
     def _channel_sources(self, layout: Layout) -> list[Source]:
         grid, rows, sources = self._examples.grid, list(range(len(layout.names))), []
         for view, members in self._by_channel.items():
-            parts, features, families = [], [], []
+            features: list[Feature] = []
+            parts, families = [], []
             for family in members:
                 names = family.names(grid.rate / view.step, grid.length // view.step)
                 self._check_count(len(features) + len(names) * len(rows))

@@ -105,7 +105,7 @@ def with_channels(recording: Recording, wanted: list[str], montage: list[str]) -
 
 
 def at_rate(recording: Recording, rate: float) -> Recording:
-    """The recording within 1% of `rate`. Its own `rate` stays true, so that its cues don't drift."""
+    """The recording within 1% of `rate`. Its own `rate` stays true, so its cues don't drift."""
     if abs(recording.rate / rate - 1) <= _SAME_RATE:
         return recording
     ratio = Fraction(rate / recording.rate).limit_denominator(

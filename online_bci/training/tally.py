@@ -46,7 +46,8 @@ class Course:
         self.classes, self._hop = trials.classes, hop
         by_segment: dict[tuple[int, int], list[Trial | Span]] = defaultdict(list)
         has_rest = any(trial.label == REST for trial in trials.trials)
-        for part in [*trials.trials, *([] if has_rest else trials.idle)]:
+        parts: list[Trial | Span] = [*trials.trials, *([] if has_rest else trials.idle)]
+        for part in parts:
             by_segment[part.recording, part.segment].append(part)
         self._stretches = [
             (

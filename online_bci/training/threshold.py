@@ -15,12 +15,13 @@ _WITHOUT_REST = 0.85  # the lowest threshold then
 # where rest is easy to tell but the classes aren't; mostly the budget is the stricter bound.
 _WRONG_TRIALS = 0.1
 _TAIL = 8  # commands that the tail is fitted to
+_LEAST_RISE = 0.4  # in log odds above an even guess: 0.6 for two classes, 0.43 for three
 _STEPS = 80
 
 
 def sweep(course: Course, trigger: Trigger) -> tuple[np.ndarray, list[Tally]]:
-    """Thresholds from just above no evidence to near certainty, and the tally at each."""
-    rise = 0.05 + 7 * np.linspace(0, 1, _STEPS) ** 2
+    """Thresholds from weak evidence to near certainty, and the tally at each."""
+    rise = _LEAST_RISE + 7 * np.linspace(0, 1, _STEPS) ** 2
     thresholds = expit(logit(1 / len(course.classes)) + rise)
     return thresholds, [course.tally(replace(trigger, threshold=float(t))) for t in thresholds]
 

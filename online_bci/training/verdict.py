@@ -127,8 +127,10 @@ def _advice(model: Model) -> list[str]:
     if weak := _weak_class(model):
         advice.append(f"The class {weak} is rarely recognised. Try without it, or another imagery.")
     commands = scores["commands"]
-    if commands["rest_seconds"] < LEAST_REST or REST not in model.classes:
+    if REST not in model.classes:
         advice.append("Record rest too and name it with --rest: that gives fewer false commands.")
+    elif commands["rest_seconds"] < LEAST_REST:
+        advice.append("Record a minute or more of rest, so that the threshold can be set from it.")
     if commands["hit_rate"] is not None and commands["hit_rate"] < 0.3:
         advice.append("Few trials reach a command. For a game, allow more with --false-commands.")
     return advice or ["Start decoding with `online-bci decode`."]

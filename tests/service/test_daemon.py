@@ -50,7 +50,6 @@ def offline(model, recording, *stretches):
     decoder, decisions = bci.Decoder(model, channels=recording.channels), []
     for stretch in stretches:
         decisions += decoder.push(stretch)
-        decoder.settle()
         decoder.reset()
     return decisions
 

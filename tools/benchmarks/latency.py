@@ -187,10 +187,9 @@ def compute(options: argparse.Namespace) -> None:
         decoder = bci.Decoder(bci.calibrate([calibration], recipe=recipe), channels=run.channels)
         times, done = [], 0
         with threadpool_limits(1):
-            while (end := done + decoder.needed) <= signal.shape[1]:
+            for end in decoder.model.grid.ends(signal.shape[1]):
                 began = time.perf_counter()
                 (decision,) = decoder.push(signal[:, done:end])
-                decoder.settle()
                 if decision.status == "ok":
                     times.append(time.perf_counter() - began)
                 done = end

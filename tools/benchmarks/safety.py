@@ -77,7 +77,7 @@ def check(split: Split) -> list[float]:
 
 
 def shuffled(recipe: str, seed: int) -> list[float]:
-    """Calibrate on real runs whose trials' labels are shuffled: by turns one long run, and three."""
+    """Calibrate with the trials' labels shuffled: by turns on one real run, and on three."""
     logging.disable(logging.WARNING)
     random = np.random.default_rng(seed)
     splits = [*public_data.graz()] if seed % 2 else [*public_data.physionet_pairs()]
