@@ -1,0 +1,110 @@
+"""What holds for every recipe. That live equals `predict` is in service/test_daemon.py."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import online_bci as bci
+from online_bci.classifiers.rules import softmax
+from online_bci.dsp.windows import Grid
+from online_bci.recordings.trials import find_trials
+from online_bci.simulation.session import simulate_recording
+from online_bci.training.examples import cut_examples
+from online_bci.training.fitting import Fitter
+from online_bci.training.recipe import built_in_recipes, load_recipe
+
+pytestmark = pytest.mark.parametrize("recipe", built_in_recipes())
+
+
+def simulate(seed, minutes, **options):
+    return simulate_recording(
+        channels=6, rate=125, seed=seed, minutes=minutes, difficulty=0.1, **options
+    )
+
+
+@cache
+def trained(recipe):
+    return bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=1)
+
+
+@pytest.fixture(scope="module")
+def signal():
+    signal = simulate(1, 0.7).segments[0].signal
+    signal[2, 2000:2010] = np.nan
+    return signal
+
+
+def decode(model, *chunks):
+    decoder = bci.Decoder(model, insist=True)
+    return [decision for chunk in chunks for decision in decoder.push(chunk)]
+
+
+def test_the_chunk_size_changes_no_decision(recipe, signal):
+    whole = decode(trained(recipe), signal)
+    assert {decision.status for decision in whole} == {"ok", "artifact"}
+    ragged = np.sort(np.random.default_rng(0).integers(signal.shape[1], size=200))
+    for cuts in (*(range(0, signal.shape[1], size) for size in (1, 7, 250)), ragged):
+        assert decode(trained(recipe), *np.split(signal, cuts, axis=1)) == whole
+
+
+def test_a_later_sample_changes_no_earlier_decision(recipe, signal):
+    changed = signal.copy()
+    changed[:, 30 * 125 :] *= -1.5
+    before, after = decode(trained(recipe), signal), decode(trained(recipe), changed)
+    assert before[58].time == 30
+    assert after[:59] == before[:59]
+    assert after[59] != before[59]
+
+
+def test_a_saved_model_decides_the_same(recipe, signal, tmp_path):
+    trained(recipe).save(tmp_path / "model.bci")
+    assert decode(bci.load_model(tmp_path / "model.bci"), signal) == decode(trained(recipe), signal)
+
+
+def test_shuffled_labels_score_chance(recipe):
+    scores = []
+    for seed in range(3):
+        recording = simulate(seed, 4)
+        events = recording.segments[0].events
+        cued = [i for i, event in enumerate(events) if event.name.startswith("cue/")]
+        names = np.random.default_rng(seed).permutation([events[i].name for i in cued])
+        for index, name in zip(cued, names, strict=True):
+            events[index] = replace(events[index], name=name.removeprefix("cue/"))
+        scores.append(bci.calibrate([recording], events=["left", "right"], recipe=recipe).scores)
+    assert np.mean([each["window_accuracy"] for each in scores]) == pytest.approx(0.5, abs=0.1)
+    assert sum(each["above_chance"] for each in scores) <= 1
+
+
+def test_the_seed_fixes_the_model_at_any_number_of_jobs(recipe, tmp_path):
+    trained(recipe).save(tmp_path / "one.bci")
+    bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=2).save(tmp_path / "two.bci")
+    assert (tmp_path / "one.bci").read_bytes() == (tmp_path / "two.bci").read_bytes()
+
+
+def test_the_decoder_computes_what_was_trained_on(recipe):
+    recording = simulate(0, 2, artifacts=False)
+    trials = find_trials([recording])
+    examples = cut_examples([recording], trials, load_recipe(recipe), Grid(125, 1, 0.5))
+    fitter, rows = Fitter(examples, seed=0), np.arange(len(examples.labels))
+    model = fitter.fit(np.arange(len(trials.trials))).model
+    features = [
+        branch.extractor.compute(
+            branch.projection / examples.gains @ windows_for(branch, examples), 125 / branch.step
+        )
+        for branch in model.pipeline.branches
+    ]
+    decisions = bci.Decoder(model, adapt=False).push(recording.segments[0].signal)
+    live = [list(decisions[row].probabilities.values()) for row in rows]
+    trained_on = softmax(model.pipeline.scores(np.hstack(features)))
+    assert np.quantile(abs(live - trained_on), 0.99) < 0.01
+
+
+def windows_for(branch, examples):
+    """The calibration's windows in the bands that the branch has kept."""
+    for view, designs in examples.filters.items():
+        bands = [i for kept in branch.filters for i, design in enumerate(designs) if design is kept]
+        if bands and view.step == branch.step:
+            return examples.views[view][:, bands].astype(float)
+    raise LookupError
