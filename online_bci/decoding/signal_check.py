@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from online_bci.dsp.meter import BRAIN, JUMP, MAINS, MUSCLE, SLOW, Reading, largest_steps
+from online_bci.errors import BCIError
 from online_bci.model.model import Baseline
 
 # A level may reach so many times its usual size on any channel. Where the calibration often went
@@ -35,6 +36,11 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
     """Learn from the reading of all calibration windows, with the disturbed ones among them."""
     sound = np.isfinite(reading.levels).all(axis=(1, 2))
     sound &= (reading.still < np.median(reading.still, axis=0) + 0.2).all(axis=1)
+    if not sound.any():
+        raise BCIError(
+            "Every window has a channel that is stuck or holds NaN. Look at the recording with "
+            "`online-bci inspect`, and leave the worst channels out with --exclude."
+        )
     levels, still, rhythms = reading.take(sound)
     usual = np.median(levels, axis=0)
     usual = np.maximum(usual, _LEAST_USUAL * usual[BRAIN]) + 1e-9 * usual.max(axis=0) + 1e-300

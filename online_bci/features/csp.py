@@ -48,10 +48,13 @@ def spatial_patterns(covariances: np.ndarray, count: int, shrinkage: float) -> n
 
     classes = covariances.shape[1]
     targets, each = (1, count) if classes == 2 else (classes, max(2, count // classes))
+    contrasts = covariances[:, :targets]
     if targets * each >= rank:
-        targets, each = 1, rank
+        # All dimensions are kept. Unequal weights turn each class's own source onto an axis.
+        weights = np.arange(classes)[::-1, None, None]
+        contrasts, each = np.sum(weights * covariances, axis=1, keepdims=True), rank
     whitener = np.linalg.inv(np.linalg.cholesky(covariances.mean(axis=1, keepdims=True)))
-    rotation = np.linalg.eigh(whitener @ covariances[:, :targets] @ whitener.mT).eigenvectors
+    rotation = np.linalg.eigh(whitener @ contrasts @ whitener.mT).eigenvectors
     extremes = np.r_[: each // 2, rank - (each - each // 2) : rank]
     filters = rotation[..., extremes].mT @ whitener @ basis.T
     return filters.reshape(len(filters), -1, filters.shape[-1])

@@ -74,6 +74,7 @@ class Model(msgspec.Struct, frozen=True, kw_only=True, eq=False):
     window: WindowSeconds
     overlap: Overlap
     cues: Cues
+    trained_on: list[str]  # the recordings' fingerprints
     recipe: dict[str, Any]
     scores: dict[str, Any]
     features: list[Feature]  # the selected ones, the most telling first

@@ -20,7 +20,7 @@ from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Events, Interval, Trials, find_trials
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.fitting import Fit, Fitter
-from online_bci.training.preparation import Prepared, prepare, read_all
+from online_bci.training.preparation import Prepared, fingerprint, prepare, read_all
 from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
 from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
 from online_bci.training.tally import Course, Tally
@@ -213,6 +213,7 @@ def _finished(
         model,
         montage=prepared.montage,
         cues=replace(model.cues, interval=interval and (float(interval[0]), float(interval[1]))),
+        trained_on=list(map(fingerprint, prepared.recordings)),
         scores=scores,
         trigger=replace(model.trigger, threshold=threshold),
     )

@@ -1,5 +1,6 @@
 """Replaying recordings through a finished model."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,17 +14,20 @@ from online_bci.errors import BCIError
 from online_bci.model.model import Model
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Events, Interval, Trials, find_trials
-from online_bci.training.preparation import at_rate, read_all, with_channels
+from online_bci.text import listing
+from online_bci.training.preparation import at_rate, fingerprint, read_all, with_channels
 from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
 from online_bci.training.tally import Course
 from online_bci.training.traces import Trace, probabilities_of
+
+logger = logging.getLogger(__name__)
 
 
 def predict(
     model: Model, recording: Any, *, adapt: bool = True, hold: bool = False, insist: bool = False
 ) -> list[Decision]:
     """The decisions that the daemon would give for a recording, a path, or an MNE Raw or Epochs."""
-    (read,) = read_all([recording])
+    (read,) = _read_for(model, [recording])
     decoder = Decoder(model, adapt=adapt, hold=hold, insist=insist)
     decisions = [
         replace(
@@ -31,7 +35,7 @@ def predict(
             time=decision.time + read.segments[index].start,
             trial=index if read.epoched else None,
         )
-        for index, own in enumerate(decode_segments(decoder, read))
+        for index, own in enumerate(_decode_segments(decoder, read))
         for decision in own
     ]
     if not decisions:
@@ -56,7 +60,7 @@ def evaluate(
 
     `events`, `rest` and `interval` default to those of the calibration.
     """
-    read = read_all(recordings)
+    read = _read_for(model, recordings)
     trials = find_trials(
         read,
         events=events or model.cues.events or None,
@@ -65,11 +69,26 @@ def evaluate(
         window=model.window,
         classes=model.classes,
     )
-    traces = decode_traces(Decoder(model, adapt=adapt, insist=insist), read)
-    return score_traces(model, traces, trials, fires=model.above_chance or insist)
+    for notice in trials.notices:
+        logger.info(notice)
+    if seen := [each.name for each in read if fingerprint(each) in model.trained_on]:
+        logger.warning(
+            f"The model was trained on {listing(seen)}, so these scores are too good. "
+            "Evaluate on another recording."
+        )
+    traces = _traces(Decoder(model, adapt=adapt, insist=insist), read)
+    return _score(model, traces, trials, fires=model.above_chance or insist)
 
 
-def score_traces(model: Model, traces: list[Trace], trials: Trials, fires: bool) -> dict[str, Any]:
+def _read_for(model: Model, sources: Sequence[Any]) -> list[Recording]:
+    """The recordings with the model's channels and rate."""
+    return [
+        at_rate(with_channels(recording, model.channels, model.montage), model.rate)
+        for recording in read_all(sources)
+    ]
+
+
+def _score(model: Model, traces: list[Trace], trials: Trials, fires: bool) -> dict[str, Any]:
     """Rest counts for false commands always, and for accuracy where the model has that class."""
     results = outcomes(traces, [t for t in trials.trials if t.label in model.classes])
     tally = Course(traces, replace(trials, classes=model.classes), model.hop).tally(model.trigger)
@@ -79,7 +98,7 @@ def score_traces(model: Model, traces: list[Trace], trials: Trials, fires: bool)
     return accuracy_scores(results, model.classes) | {"commands": commands}
 
 
-def decode_traces(decoder: Decoder, recordings: Sequence[Recording]) -> list[Trace]:
+def _traces(decoder: Decoder, recordings: Sequence[Recording]) -> list[Trace]:
     """A trace for every segment."""
     model = decoder.model
     return [
@@ -92,15 +111,13 @@ def decode_traces(decoder: Decoder, recordings: Sequence[Recording]) -> list[Tra
             model.rate,
         )
         for run, recording in enumerate(recordings)
-        for part, decisions in enumerate(decode_segments(decoder, recording))
+        for part, decisions in enumerate(_decode_segments(decoder, recording))
     ]
 
 
-def decode_segments(decoder: Decoder, recording: Recording) -> Iterator[list[Decision]]:
+def _decode_segments(decoder: Decoder, recording: Recording) -> Iterator[list[Decision]]:
     """Each segment's decisions, timed from its first sample."""
-    model = decoder.model
-    recording = at_rate(with_channels(recording, model.channels, model.montage), model.rate)
-    stretch = model.rate / recording.rate
+    stretch = decoder.model.rate / recording.rate
     with threadpool_limits(1):  # as in the daemon; more threads only slow such small products
         for segment in recording.segments:
             decoder.reset()

@@ -96,6 +96,7 @@ class Fitter:
             window=recipe.window,
             overlap=recipe.overlap,
             cues=Cues(examples.trials.events, examples.trials.rest, None),
+            trained_on=[],
             recipe=_plain(recipe),
             scores={},
             features=_selected(sources, members, values, labels[labels >= 0]),

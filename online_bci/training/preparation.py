@@ -1,5 +1,6 @@
 """Bringing recordings to the same channels, unit and rate: each other's, or a model's."""
 
+import hashlib
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -54,7 +55,6 @@ def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
     """
     first = recordings[0]
     rate = round(min(recording.rate for recording in recordings), 3)
-    _check_distinct(recordings)
     absent = {name: why for r in recordings for name, why in r.left_out.items()}
     wanted = [
         name
@@ -80,6 +80,7 @@ def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
         logger.info(f"Channels left out: {reasons}.")
 
     recordings = [at_rate(with_channels(r, usable, wanted), rate) for r in recordings]
+    _check_distinct(recordings)
     return Prepared(_in_one_unit(recordings), rate, first.channels, quality, left_out)
 
 
@@ -133,16 +134,18 @@ def _in_one_unit(recordings: list[Recording]) -> list[Recording]:
     return aligned
 
 
+def fingerprint(recording: Recording) -> str:
+    """A digest of the first channel's ups and downs, which no change of unit or offset alters."""
+    signal = np.concatenate([part.signal[0] for part in recording.segments[:10]])
+    return hashlib.sha256(np.packbits(signal[1:] > signal[:-1]).tobytes()).hexdigest()[:16]
+
+
 def _check_distinct(recordings: Sequence[Recording]) -> None:
     """A run given twice would be on both sides of the validation."""
-    seen: dict[bytes, Recording] = {}
-    for recording in recordings:
-        signal = recording.segments[0].signal
-        cues = repr([segment.events for segment in recording.segments]).encode()
-        fingerprint = signal[:, :: max(1, signal.shape[1] // 100)].tobytes() + cues
-        if fingerprint in seen:
+    seen: dict[str, int] = {}
+    for index, recording in enumerate(recordings):
+        if (first := seen.setdefault(fingerprint(recording), index)) != index:
             raise BCIError(
-                f"{recording.name} holds the same signal as {seen[fingerprint].name}, so the model "
+                f"{recording.name} holds the same signal as {recordings[first].name}, so the model "
                 "would be scored on what it was trained on. Give each run once."
             )
-        seen[fingerprint] = recording

@@ -50,7 +50,7 @@ def _level_for(levels: np.ndarray, counts: np.ndarray, allowed: float) -> float:
     few = np.flatnonzero(counts <= max(_TAIL, 2 * allowed))
     if not len(few) or allowed <= 0:
         return float(levels[-1] if counts[-1] else levels[0])
-    start = max(0, few[0] - 1)
+    start = few[0]
     if not counts[start]:
         return float(levels[start])
     total_excess = np.trapezoid(counts[start:], levels[start:])
