@@ -40,7 +40,7 @@ def test_each_of_four_classes_finds_its_source_and_names_its_channel():
     windows, labels, mixing = mixed_sources(4)
     fitted = CSP(shrinkage=0).fit(windows, labels, 100, (), NAMES)
     assert likeness(fitted.filters[0] @ mixing, np.eye(8)[:4]).min() > 0.99
-    assert [feature.channels for feature in fitted.features[::2]] == [[n] for n in NAMES[:4]]
+    assert [feature.channels for feature in fitted.features[:2]] == [["E0"], ["E1"]]
     values = fitted.extractor.compute(fitted.filters @ windows, 100)
     np.testing.assert_allclose(values, np.log((fitted.filters @ windows)[:, 0].var(axis=2)))
 

@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 
 import online_bci as bci
 from online_bci.model.archive import VERSION
+from online_bci.simulation.session import simulate_recording
+from tests.support import ROOT
 
 FIXTURES = Path(__file__).with_name("formats")
 SEEDED = settings(derandomize=True, deadline=None, max_examples=150, database=None)
@@ -29,6 +31,11 @@ def test_a_model_of_every_released_format_decides_as_it_did(version, recipe):
     decisions = bci.Decoder(model).push(stored["signal"])
     shares = [list(decision.probabilities.values()) for decision in decisions]
     np.testing.assert_allclose(shares, stored[recipe], atol=1e-6)
+
+
+def test_the_bundled_model_decodes_the_simulator():
+    model = bci.load_model(ROOT / "models" / "simulated.bci")
+    assert bci.evaluate(model, [simulate_recording(seed=1)])["balanced_accuracy"] > 0.6
 
 
 @pytest.fixture(scope="module")

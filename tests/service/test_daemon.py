@@ -10,6 +10,7 @@ import pytest
 
 import online_bci as bci
 from online_bci.lsl.library import now
+from online_bci.recordings.trials import find_trials
 from online_bci.simulation.session import simulate_recording
 from tests.lsl.rig import assert_same, find, posix_only, running, said, send, unique
 from tests.support import ROOT, wait_for
@@ -66,6 +67,23 @@ def test_live_equals_predict(recipe, amplifier):
     expected = bci.predict(model, run)
     with running(model, stream=name) as watched:
         assert_same(watched.wait_for_windows(len(expected)), expected)
+
+
+def test_six_classes_are_decoded_well_above_chance(amplifier):
+    options = {"classes": ["left", "right", "feet", "tongue", "face", "head"], "channels": 32}
+    model = bci.calibrate([simulate_recording(minutes=8, **options)], jobs=1)
+    run = simulate_recording(minutes=4, seed=1, **options)
+    microvolts = run.segments[0].signal * 1e6
+    amplifier(name := unique(), 240, microvolts, labels=run.channels, speed=40, linger=60)
+    with running(model, stream=name) as watched:
+        live = watched.wait_for_windows(479)
+    right = [
+        decision.label == trial.label
+        for trial in find_trials([run]).trials
+        for index, decision in enumerate(live)
+        if trial.label != "rest" and trial.start <= index / 2 <= trial.stop - 1
+    ]
+    assert np.mean(right) > 2.5 / 7
 
 
 def test_the_senders_habits_change_no_decision(model, recording, signal, amplifier, log):

@@ -135,6 +135,13 @@ def test_the_threshold_follows_the_budget_and_holds_on_a_new_run():
     assert strict["hit_rate"] < loose["hit_rate"]
 
 
+def test_evaluate_warns_of_a_run_that_the_model_was_trained_on(model, caplog):
+    bci.evaluate(model, [simulate_recording(seed=1, minutes=1)])
+    assert "too good" not in caplog.text
+    bci.evaluate(model, [simulate_recording(seed=100, minutes=6)])
+    assert "too good" in caplog.text
+
+
 def test_evaluate_counts_the_commands_that_predict_gives(model):
     run = simulate_recording(seed=9, minutes=3)
     cues = [event for event in run.segments[0].events if event.name.startswith("cue/")]
