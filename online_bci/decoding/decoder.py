@@ -41,6 +41,8 @@ class Decoder:
         hold: bool = False,
         insist: bool = False,
     ) -> None:
+        if not isinstance(model, Model):
+            raise BCIError(f"{model!r} is not a model. Read one with online_bci.load_model(path).")
         self.model = model
         self.fires = model.above_chance or insist
         self.threshold = model.trigger.threshold

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 # A channel counts as dead once it has been faulty for so many seconds. A loud one gets longer, as
 # that may be a clenched jaw, and no command should come from one.
 _SILENT_PATIENCE, _LOUD_PATIENCE = 3.0, 10.0
-_SILENT_FAULTS = ("flat", "railed", "missing")
+_SILENT_FAULTS = ("flat", "railed", "missing", "loose")
 _RECOVERY = 4  # a sound window undoes so many faulty ones
 _UNLIKE_PATIENCE = 2.0
 

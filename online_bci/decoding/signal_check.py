@@ -18,8 +18,11 @@ _LEAST_USUAL = np.array([0.5, 1.0, 0.15, 1.0, 0.0])[:, None]
 _DISTURBANCES = {SLOW: "blink", BRAIN: "noisy", MUSCLE: "muscle", MAINS: "mains", JUMP: "pop"}
 _WIDESPREAD_MUSCLE = 4.0  # times its usual size, on the median channel
 _STEPS_OF_MUSCLE = 10  # times its amplitude: muscle makes large steps too, and those are no pops
-_WEAKEST_CHANNEL = 1 / 15  # of its usual amplitude
-_WEAKEST_SIGNAL = 1 / 6  # the same, for the median channel
+_WEAKEST_CHANNEL = 1 / 4  # of its usual amplitude, as a share of the median channel's
+_WEAKEST_SIGNAL = 1 / 6  # the median channel's amplitude, as a share of its usual one
+# A channel is loose where its correlation with the others' prediction of it falls from the first
+# of these to the second. That takes so many Fourier values to tell.
+_PREDICTABLE, _LOOSE, _LEAST_VALUES = 0.85, 0.3, 30
 _MOST_GAIN = 2.0  # up to here, a signal that is stronger all over raises its limits with it
 _RIDGE = 0.05  # keeps the prediction of one channel from the others sound on another day
 
@@ -54,20 +57,22 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
     flat = scaled.swapaxes(0, 1).reshape(len(kinds), -1)
     flat /= np.linalg.norm(flat, axis=1, keepdims=True) + 1e-30
     correlation = (flat @ flat.T + _RIDGE * np.eye(len(kinds))) / (1 + _RIDGE)
-    strangeness = _strangeness(_residual_filters(correlation), scaled)
+    strangeness = _strangeness(scaled, _predictors(correlation, np.arange(len(kinds))) @ scaled)
     most_strange = max(2.5 * np.median(strangeness), 1.5 * np.quantile(strangeness, 0.99))
     return Baseline(usual, limits, most_still, correlation, float(most_strange))
 
 
-def _residual_filters(correlation: np.ndarray) -> np.ndarray:
-    """Row by row, what is left of a channel when the others' prediction of it is taken away."""
-    precision = np.linalg.inv(correlation)
-    return precision / np.diag(precision)[:, None]
+def _predictors(correlation: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """The matrix (channels, present) that predicts each channel from the other present ones."""
+    precision = np.linalg.inv(correlation[np.ix_(present, present)])
+    predictors = correlation[:, present] @ precision
+    predictors[present] = np.eye(len(present)) - precision / np.diag(precision)[:, None]
+    return predictors
 
 
-def _strangeness(filters: np.ndarray, rhythms: np.ndarray) -> np.ndarray:
+def _strangeness(rhythms: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     """The share of the median channel's amplitude that the other channels don't explain."""
-    left = filters @ rhythms
+    left = rhythms - predicted
     shares = np.vecdot(left, left) / (np.vecdot(rhythms, rhythms) + 1e-30)
     return np.sqrt(_middle(shares))
 
@@ -89,9 +94,9 @@ class SignalCheck:
         self._limits = baseline.limits / factors
         self._most_still, self._most_strange = baseline.most_still, baseline.most_strange
         self._present = np.setdiff1d(np.arange(len(self._usual)), absent)
-        correlation = baseline.correlation[np.ix_(self._present, self._present)]
-        self._residuals = _residual_filters(correlation)
-        self._scale = 1 / self._usual[self._present, None]
+        self._predictors = _predictors(baseline.correlation, self._present)
+        explained = np.vecdot(self._predictors, baseline.correlation[:, self._present])
+        self._predictable = explained > _PREDICTABLE**2
 
     def __call__(self, reading: Reading) -> Findings:
         strength = reading.levels[BRAIN] / self._usual
@@ -105,7 +110,9 @@ class SignalCheck:
         # Written so that NaN fails each comparison.
         within = reading.levels <= limits
         moving = reading.still <= self._most_still
-        alive = strength >= _WEAKEST_CHANNEL
+        alive = strength >= _WEAKEST_CHANNEL * (
+            min(overall, _MOST_GAIN) if overall > _WEAKEST_SIGNAL else _WEAKEST_SIGNAL
+        )
         sound = within.all(axis=0) & moving & alive
 
         faults = {
@@ -118,10 +125,22 @@ class SignalCheck:
             return Findings(faults)
         if overall < _WEAKEST_SIGNAL:
             return Findings(faults, f"it is {1 / overall:.0f} times weaker")
-        rhythms = reading.rhythms[self._present] * self._scale
-        if _strangeness(self._residuals, rhythms) > self._most_strange:
+        rhythms = np.where(sound[:, None], reading.rhythms, 0) / self._usual[:, None]
+        predicted = self._predictors @ rhythms[self._present]
+        if _strangeness(rhythms[self._present], predicted[self._present]) > self._most_strange:
             return Findings(faults, "its channels don't vary together as they did")
-        return Findings(faults)
+        return Findings(dict.fromkeys(self._loose(rhythms, predicted), "loose") | faults)
+
+    def _loose(self, rhythms: np.ndarray, predicted: np.ndarray) -> list[int]:
+        """Channels that carry something of the usual size, but not the head's signal."""
+        sizes = np.sqrt(np.vecdot(rhythms, rhythms) * np.vecdot(predicted, predicted))
+        agreement = np.vecdot(rhythms, predicted) / (sizes + 1e-30)
+        loose = np.flatnonzero(self._predictable & (agreement < _LOOSE))
+        if not len(loose) or rhythms.shape[1] < _LEAST_VALUES:
+            return []
+        # A present one spoils the prediction of its neighbours, so only the worst is blamed.
+        blameless = sorted(np.intersect1d(loose, self._present), key=agreement.__getitem__)[1:]
+        return np.setdiff1d(loose, blameless).astype(int).tolist()
 
     def tail_faults(self, last: np.ndarray, tail: np.ndarray) -> dict[int, str]:
         """The faults in the samples that follow the `last` (channels, 1) of those just judged."""

@@ -66,9 +66,11 @@ def sort_channels(
     names, notices = _unique_names(source)
     found = _roles(source, names, signal, unit)
     if channels and not _keys(channels) & _keys(names):
-        source = _renamed(source, names, found, channels)
+        source, earlier = _renamed(source, names, found, channels), names
         names, notices = _unique_names(source)
         found = _roles(source, names, signal, unit)
+        if any(map(roles.is_electrode, earlier)):
+            notices.append(f"--channels has renamed {listing(earlier)} to {listing(names)}.")
     elif channels:
         _pick(found, names, channels)
     for row in _rows(eog, names, "--eog"):

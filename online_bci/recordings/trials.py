@@ -65,6 +65,7 @@ class Trials:
     idle: list[Span] = field(default_factory=list)
     events: dict[str, str] = field(default_factory=dict)
     rest: str | None = None
+    ignored: dict[str, int] = field(default_factory=dict)  # events that might have been cues
     notices: list[str] = field(default_factory=list)
 
 
@@ -87,6 +88,9 @@ def find_trials(
     `events` maps event to class, or lists events, or holds one of these for each recording. Trials
     of the event `rest` get the class "rest". With a model's `classes`, any subset may be present.
     """
+    if interval is not None and np.shape(interval) != (2,):
+        raise BCIError("The interval must be two numbers, its start and end, such as (0.5, 4).")
+    interval = None if interval is None else (float(interval[0]), float(interval[1]))
     if interval and not window - _ROUNDING <= interval[1] - interval[0] < np.inf:
         raise BCIError(
             f"--interval {interval[0]:g} {interval[1]:g} does not hold a window of {window:g} s. "
@@ -104,6 +108,12 @@ def find_trials(
             f"No trial holds a whole window of {window:g} s. {' '.join(found.notices)} "
             "Check --interval and --window."
         )
+    found.ignored = {
+        name: count
+        for recording, mapping in zip(recordings, mappings, strict=True)
+        for name, count in count_events(recording).items()
+        if name not in mapping and not vocabulary.meaning(name)
+    }
     for event, label in {pair: None for mapping in mappings for pair in mapping.items()}:
         if label == REST:
             found.rest = event
@@ -128,6 +138,10 @@ def _choose(
         scope = names if each else total
         asked = vocabulary.asked_classes(given, list(scope)) if given else {}
         absent = [event for event in asked if not find_events(event, scope)]
+        if each and rest is not None and find_events(str(rest), names) == list(names):
+            absent = []  # a run of rest alone
+        if rest is not None and str(rest) in asked and asked[str(rest)] != REST:
+            raise BCIError(f"The event {rest} is given as a class and as --rest. Choose one.")
         absent += [str(rest)] if rest is not None and not find_events(str(rest), total) else []
         if absent and classes is None:
             raise BCIError(
@@ -161,7 +175,8 @@ def _mapping(
         mapping = {name: c for c in classes for name in find_events(c, names)} | mapping
     elif not asked:
         mapping = vocabulary.obvious_classes(names, recording.epoched)
-    if rest is None and any(map(OWN_CUE.fullmatch, names)):
+    obvious = mapping and not asked and classes is None
+    if rest is None and (any(map(OWN_CUE.fullmatch, names)) or obvious and REST in names):
         rest = REST
     if rest is not None:
         mapping |= dict.fromkeys(find_events(str(rest), names), REST)

@@ -4,7 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, groupby
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from joblib import Parallel, delayed
 from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
 
+from online_bci.decoding.decision import REST
 from online_bci.decoding.decoder import Decoder
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
@@ -26,6 +27,7 @@ from online_bci.training.scoring import accuracy_scores, command_scores, outcome
 from online_bci.training.tally import Course, Tally
 from online_bci.training.threshold import choose_threshold, sweep
 from online_bci.training.traces import Trace, probabilities_of
+from online_bci.training.verdict import NOT_INTERLEAVED
 
 logger = logging.getLogger(__name__)
 
@@ -99,6 +101,8 @@ def run_calibration(
     for notice in trials.notices:
         logger.info(notice)
     check_trials(trials)
+    if not interleaved(trials):
+        logger.warning(NOT_INTERLEAVED)
     prepared = prepare(recordings, keep_eyes=any(step.fitted for step in recipe.spatial))
     grid = Grid(prepared.rate, recipe.window, recipe.overlap)
     check_grid(grid)
@@ -135,7 +139,7 @@ def run_calibration(
     threshold = thresholds.choose(final, traces)
     scores |= {
         "commands": command_scores(tally, threshold, trials),
-        "validation": {"by": scheme, "folds": len(fits)},
+        "validation": {"by": scheme, "folds": len(fits), "interleaved": interleaved(trials)},
         "candidate_features": final.candidates,
         "left_out": prepared.left_out,
     }
@@ -157,6 +161,15 @@ def check_trials(trials: Trials) -> None:
             f"Too few trials: {', '.join(few)}, and each class needs at least {LEAST_TRIALS} "
             "(20 or more work well). Record more, or leave the class out of --events."
         )
+
+
+def interleaved(trials: Trials) -> bool:
+    """Whether the classes take turns. Where each has one stretch of time or one file to itself,
+    anything that drifts tells them apart, and no validation can see that."""
+    labels = [trial.label for trial in trials.trials if trial.label != REST]
+    if len(set(labels)) < 2:
+        labels = [trial.label for trial in trials.trials]
+    return len(list(groupby(labels))) > len(set(labels))
 
 
 def check_grid(grid: Grid) -> None:
@@ -212,7 +225,10 @@ def _finished(
     return replace(
         model,
         montage=prepared.montage,
-        cues=replace(model.cues, interval=interval and (float(interval[0]), float(interval[1]))),
+        cues=replace(
+            model.cues,
+            interval=None if interval is None else (float(interval[0]), float(interval[1])),
+        ),
         trained_on=list(map(fingerprint, prepared.recordings)),
         scores=scores,
         trigger=replace(model.trigger, threshold=threshold),

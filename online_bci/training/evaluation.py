@@ -1,7 +1,7 @@
 """Replaying recordings through a finished model."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from online_bci.decoding.decoder import Decoder
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
 from online_bci.recordings.recording import Recording
-from online_bci.recordings.trials import Events, Interval, Trials, find_trials
+from online_bci.recordings.trials import Events, Interval, Trials, count_events, find_trials
+from online_bci.recordings.vocabulary import describe, find_events
 from online_bci.text import listing
 from online_bci.training.preparation import at_rate, fingerprint, read_all, with_channels
 from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
@@ -27,8 +28,8 @@ def predict(
     model: Model, recording: Any, *, adapt: bool = True, hold: bool = False, insist: bool = False
 ) -> list[Decision]:
     """The decisions that the daemon would give for a recording, a path, or an MNE Raw or Epochs."""
-    (read,) = _read_for(model, [recording])
     decoder = Decoder(model, adapt=adapt, hold=hold, insist=insist)
+    (read,) = _read_for(model, [recording])
     decisions = [
         replace(
             decision,
@@ -60,24 +61,43 @@ def evaluate(
 
     `events`, `rest` and `interval` default to those of the calibration.
     """
+    decoder = Decoder(model, adapt=adapt, insist=insist)
     read = _read_for(model, recordings)
     trials = find_trials(
         read,
         events=events or model.cues.events or None,
         rest=rest or model.cues.rest,
-        interval=interval or model.cues.interval,
+        interval=model.cues.interval if interval is None else interval,
         window=model.window,
         classes=model.classes,
     )
     for notice in trials.notices:
         logger.info(notice)
+    _check_nothing_is_missed(trials, read, events, rest)
     if seen := [each.name for each in read if fingerprint(each) in model.trained_on]:
         logger.warning(
             f"The model was trained on {listing(seen)}, so these scores are too good. "
             "Evaluate on another recording."
         )
-    traces = _traces(Decoder(model, adapt=adapt, insist=insist), read)
-    return _score(model, traces, trials, fires=model.above_chance or insist)
+    return _score(model, _traces(decoder, read), trials, decoder.fires)
+
+
+def _check_nothing_is_missed(
+    trials: Trials, recordings: list[Recording], events: Events | None, rest: str | None
+) -> None:
+    """A class may be absent from a run, but not because its event goes by another name."""
+    found = {trial.label for trial in trials.trials}
+    names = [name for recording in recordings for name in count_events(recording)]
+    asked = [*(events if isinstance(events, Mapping) else ()), *([] if rest is None else [rest])]
+    absent = [str(event) for event in asked if not find_events(str(event), names)]
+    lacking = [name for name in trials.classes if name not in found and name != REST]
+    hint = f"These events are not scored: {describe(trials.ignored)}. Map them with --events."
+    if trials.ignored and absent:
+        raise BCIError(f"There is no event {listing(absent)}. {hint}")
+    if trials.ignored and found == {REST}:
+        raise BCIError(f"Only rest was found. {hint}")
+    if trials.ignored and lacking:
+        logger.warning(f"There is no trial of {listing(lacking)}. {hint}")
 
 
 def _read_for(model: Model, sources: Sequence[Any]) -> list[Recording]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from online_bci.decoding.quality import UNUSABLE, quality_of_stretches, sample_reading
+from online_bci.dsp.channels import channel_key
 from online_bci.dsp.meter import BRAIN
 from online_bci.dsp.resampling import resample
 from online_bci.dsp.sources import Source, locate_channels
@@ -92,7 +93,12 @@ def with_channels(recording: Recording, wanted: list[str], montage: list[str]) -
     try:
         rows, notices = locate_channels(source, wanted, montage)
     except BCIError as error:
-        raise BCIError(f"{recording.name}: {error}") from None
+        own = {channel_key(name): why for name, why in recording.left_out.items()}
+        aside = [
+            f"{name} ({own[channel_key(name)]})" for name in wanted if channel_key(name) in own
+        ]
+        hint = f" The file has {listing(aside)}, which --channels brings back in." if aside else ""
+        raise BCIError(f"{recording.name}: {error}{hint}") from None
     for notice in notices:
         logger.info(f"{recording.name}: {notice}")
     names = dict(zip((recording.channels[row] for row in rows), wanted, strict=True))
@@ -109,9 +115,7 @@ def at_rate(recording: Recording, rate: float) -> Recording:
     """The recording within 1% of `rate`. Its own `rate` stays true, so its cues don't drift."""
     if abs(recording.rate / rate - 1) <= _SAME_RATE:
         return recording
-    ratio = Fraction(rate / recording.rate).limit_denominator(
-        4000 if rate < recording.rate / 8 else 200
-    )
+    ratio = Fraction(rate / recording.rate).limit_denominator(4000)
     logger.info(f"{recording.name} is resampled from {recording.rate:g} Hz to {rate:g} Hz.")
     segments = [replace(part, signal=resample(part.signal, ratio)) for part in recording.segments]
     return replace(recording, rate=recording.rate * float(ratio), segments=segments)

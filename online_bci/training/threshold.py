@@ -14,6 +14,7 @@ _WITHOUT_REST = 0.85  # the lowest threshold then
 # The share of held-out trials that may get a wrong command, at a budget of 1 a minute. It binds
 # where rest is easy to tell but the classes aren't; mostly the budget is the stricter bound.
 _WRONG_TRIALS = 0.1
+_AIM = 0.75  # of the budget, which is a ceiling and not a mean
 _TAIL = 8  # commands that the tail is fitted to
 _LEAST_RISE = 0.4  # in log odds above an even guess: 0.6 for two classes, 0.43 for three
 _STEPS = 80
@@ -36,7 +37,8 @@ def choose_threshold(thresholds: np.ndarray, tallies: Sequence[Tally], budget: f
     if first.rest_seconds < LEAST_REST:
         return float(max(_WITHOUT_REST, expit(level)))
     false = np.array([tally.false for tally in tallies])
-    return float(expit(max(level, _level_for(levels, false, budget * first.rest_seconds / 60))))
+    allowed = _AIM * budget * first.rest_seconds / 60
+    return float(expit(max(level, _level_for(levels, false, allowed))))
 
 
 def _level_for(levels: np.ndarray, counts: np.ndarray, allowed: float) -> float:

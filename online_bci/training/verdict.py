@@ -14,6 +14,11 @@ from online_bci.text import listing
 from online_bci.training.threshold import LEAST_REST
 
 _ENOUGH_TRIALS = 20  # of each class
+NOT_INTERLEAVED = (
+    "Each class's trials come in one block. If they were recorded so, the model may tell the "
+    "blocks apart instead of the imagery, and its scores are far too good. Mix the classes in "
+    "every run."
+)
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,8 @@ def command_sentences(commands: dict[str, Any], fires: bool) -> list[str]:
 
 
 def _advice(model: Model) -> list[str]:
-    scores, advice = model.scores, []
+    scores = model.scores
+    advice = [] if scores["validation"]["interleaved"] else [NOT_INTERLEAVED]
     if faulty := [name for name, why in scores["left_out"].items() if why in UNUSABLE]:
         advice.append(f"Fix the contact of {listing(faulty)}, which had no usable signal.")
     if scores["rejected"] > 0.1:

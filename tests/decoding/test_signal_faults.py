@@ -155,6 +155,18 @@ def test_channels_that_the_others_cannot_replace_stop_the_decoding(
     assert all(name in caplog.text for name in dead)
 
 
+@pytest.mark.parametrize("share", [0.1, 1])
+def test_an_electrode_that_carries_only_noise_gives_no_command(model, run, signal, share, caplog):
+    row, band = run.channels.index("C3"), butter(4, [6, 30], "band", fs=RATE, output="sos")
+    noise = np.random.default_rng(0).normal(size=signal.shape[1])
+    noise *= share * sosfilt(band, signal[row]).std() / sosfilt(band, noise).std()
+    signal[row, 10 * RATE :] = noise[10 * RATE :]
+    decisions = decode(model, signal)
+    assert {decision.command for decision in between(decisions, 11, 60)} == {"none"}
+    assert_neutral(between(decisions, 15, 60), "bad_signal")
+    assert "Faulty: C3" in caplog.text
+
+
 @pytest.mark.parametrize("kind", ["zeros", "white noise", "shuffled channels", "30 times weaker"])
 def test_a_signal_unlike_the_calibration_s_is_not_decoded(model, signal, kind):
     random = np.random.default_rng(0)

@@ -142,6 +142,27 @@ def test_evaluate_warns_of_a_run_that_the_model_was_trained_on(model, caplog):
     assert "too good" in caplog.text
 
 
+def test_evaluate_drops_no_trial_silently(model, caplog):
+    run = simulate_recording(seed=1, minutes=1)
+    (part,) = run.segments
+    part.events = [replace(e, name="B") if e.name == "cue/right" else e for e in part.events]
+    bci.evaluate(model, [run])
+    assert "no trial of right. These events are not scored: B" in caplog.text
+    with pytest.raises(bci.BCIError, match="no event C"):
+        bci.evaluate(model, [run], events={"C": "right"})
+
+
+def test_one_class_a_file_is_warned_of(caplog):
+    runs = [simulate(seed, classes=[name], minutes=1) for seed, name in enumerate(["left", "feet"])]
+    assert not bci.calibrate(runs).scores["validation"]["interleaved"]
+    assert "far too good" in caplog.text
+
+
+def test_a_file_at_512_hz_keeps_its_times(model):
+    run = simulate_recording(rate=512, minutes=0.2)
+    assert [decision.time for decision in bci.predict(model, run)] == list(np.arange(1, 12.1, 0.5))
+
+
 def test_evaluate_counts_the_commands_that_predict_gives(model):
     run = simulate_recording(seed=9, minutes=3)
     cues = [event for event in run.segments[0].events if event.name.startswith("cue/")]
