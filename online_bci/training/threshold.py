@@ -14,8 +14,8 @@ _WITHOUT_REST = 0.85  # the lowest threshold then
 # The share of held-out trials that may get a wrong command, at a budget of 1 a minute. It binds
 # where rest is easy to tell but the classes aren't; mostly the budget is the stricter bound.
 _WRONG_TRIALS = 0.1
-_AIM = 0.75  # of the budget, which is a ceiling and not a mean
-_TAIL = 8  # commands that the tail is fitted to
+_AIM = 0.9  # of the budget, which is a ceiling and not a mean
+_TAIL = 5  # commands that the tail is fitted to
 _LEAST_RISE = 0.4  # in log odds above an even guess: 0.6 for two classes, 0.43 for three
 _STEPS = 80
 

@@ -100,7 +100,7 @@ def test_the_expected_false_commands_keep_to_the_budget_however_little_the_rest(
         peaks = 0.4 + random.exponential(0.5, random.poisson(30 * minutes))
         threshold = choose_threshold(expit(LEVELS), tallies(peaks, minutes), budget=1)
         rates.append(30 * np.exp(-(logit(threshold) - 0.4) / 0.5))
-    assert 0.5 < np.mean(rates) < 0.9
+    assert 0.6 < np.mean(rates) < 1
 
 
 def test_without_rest_the_threshold_is_cautious_and_wrong_commands_raise_it():
