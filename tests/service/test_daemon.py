@@ -71,7 +71,7 @@ def test_live_equals_predict(recipe, amplifier):
 
 def test_six_classes_are_decoded_well_above_chance(amplifier):
     options = {"classes": ["left", "right", "feet", "tongue", "face", "head"], "channels": 32}
-    model = bci.calibrate([simulate_recording(minutes=8, **options)], jobs=1)
+    model = bci.calibrate([simulate_recording(minutes=17, **options)])  # 20 trials a class
     run = simulate_recording(minutes=4, seed=1, **options)
     microvolts = run.segments[0].signal * 1e6
     amplifier(name := unique(), 240, microvolts, labels=run.channels, speed=40, linger=60)

@@ -18,7 +18,6 @@ import online_bci as bci
 from online_bci.dsp.windows import Grid
 from online_bci.recordings.trials import find_trials
 from online_bci.selection.splits import random_splits
-from online_bci.simulation.session import simulate_recording
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.extraction import Extraction
 from online_bci.training.fitting import Fitter
@@ -26,7 +25,6 @@ from online_bci.training.members import fit_member
 from online_bci.training.preparation import prepare
 from online_bci.training.recipe import Recipe, load_recipe
 
-PAPERS = ["hajipour", "mobiny", "velez-lora", "shahid", "sobhani"]
 SOBHANI = {"B01": 70.00, "B02": 52.86, "B04": 94.06, "B05": 86.88, "B07": 72.19, "B08": 91.56}
 
 
@@ -222,17 +220,6 @@ def speed() -> None:
     start = time.process_time()
     final_fit(recordings, recipe)
     print(f"hajipour's final fit on meg-wrist: {time.process_time() - start:.1f} s\n")
-
-    run, later = (simulate_recording(channels=22, rate=250.0, seed=seed) for seed in (0, 1))
-    rows = []
-    for name in PAPERS:
-        start = time.process_time()
-        model = bci.calibrate([run], recipe=name, jobs=1)
-        calibrated = time.process_time()
-        windows = len(bci.predict(model, later))
-        each = 1000 * (time.process_time() - calibrated) / windows
-        rows.append([name, f"{calibrated - start:.1f}", f"{each:.1f}"])
-    print_table(["Recipe", "Calibration (s)", "A window (ms)"], rows)
 
 
 PARTS: dict[str, Callable[[], None]] = {
