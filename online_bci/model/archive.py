@@ -19,6 +19,15 @@ VERSION = 1
 _MANIFEST = "manifest.json"
 _MAX_MANIFEST_BYTES = 32 * 2**20
 _PICKLE_STARTS = (b"\x80", b"(dp", b"(lp", b"ccopy", b"\x78")  # the last: compressed by joblib
+_SIGNS_OF_DAMAGE = (
+    OSError,
+    EOFError,
+    KeyError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    msgspec.DecodeError,
+)
 
 T = TypeVar("T")
 
@@ -64,7 +73,7 @@ def read_archive(path: Path, kind: type[T]) -> T:
         raise BCIError(f"Could not open {path}: {error.strerror}. Give a .bci file.") from None
     except zipfile.BadZipFile as error:
         raise damaged(path, f"it is cut short or corrupt: {error}") from None
-    except (OSError, EOFError, KeyError, ValueError, RuntimeError, zlib.error) as error:
+    except _SIGNS_OF_DAMAGE as error:
         raise damaged(path, str(error)) from None
 
 
