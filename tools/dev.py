@@ -22,7 +22,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # Each task: the extras that it needs, and the modules that it runs, with their arguments.
 TASKS = {
     "demo": ("", [["online_bci", "demo"]]),
-    "test": ("[test]", [["pytest", "--numprocesses=3", "--dist=loadfile"]]),
+    "test": ("[test]", [["pytest", "--numprocesses=2"]]),
     "lint": ("[test]", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
 }
 
