@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from online_bci.model.model import Model, load_model
     from online_bci.recordings.reading import read_recording
     from online_bci.recordings.recording import Recording
+    from online_bci.scoring.evaluation import evaluate, predict
     from online_bci.training.calibration import calibrate
-    from online_bci.training.evaluation import evaluate, predict
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,10 +40,10 @@ _HOMES = {
     "Model": "model.model",
     "Recording": "recordings.recording",
     "calibrate": "training.calibration",
-    "evaluate": "training.evaluation",
+    "evaluate": "scoring.evaluation",
     "listen": "lsl.listener",
     "load_model": "model.model",
-    "predict": "training.evaluation",
+    "predict": "scoring.evaluation",
     "read_recording": "recordings.reading",
 }
 

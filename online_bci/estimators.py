@@ -17,6 +17,7 @@ from online_bci.decoding.front_end import FrontEnd
 from online_bci.dsp.windows import Head, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
+from online_bci.scoring.traces import probabilities_of
 from online_bci.selection.forward import SequentialForward
 from online_bci.selection.genetic import GeneticSearch
 from online_bci.selection.orthogonal import OrthogonalForward
@@ -28,7 +29,6 @@ from online_bci.training.arrays import array_examples, as_trials, first_scored
 from online_bci.training.extraction import Extraction
 from online_bci.training.fitting import Fitter
 from online_bci.training.recipe import RecipeSource, load_recipe
-from online_bci.training.traces import probabilities_of
 
 __all__ = [
     "Features",

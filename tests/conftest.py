@@ -30,7 +30,7 @@ def data():
 def model_path(tmp_path_factory):
     """A model of left, right and rest, from a run of the simulator's default person."""
     from online_bci import calibrate
-    from online_bci.simulation.session import simulate_recording
+    from online_bci.simulation.run import simulate_recording
 
     path = tmp_path_factory.mktemp("model") / "me.bci"
     calibrate([simulate_recording(seed=100, minutes=6)]).save(path)

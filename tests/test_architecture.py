@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -7,12 +8,10 @@ import pytest
 from online_bci.cli import COMMANDS
 from tests.support import ROOT, run
 
-# Each may import only from those after it.
-LAYERS = [
-    *("__main__", "cli", "estimators", "service", "web", "report", "training", "simulation", "lsl"),
-    *("recordings", "decoding", "model", "classifiers", "selection", "features", "dsp"),
-    *("files", "text", "limits", "errors"),
-]
+PAGE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+# The manual's table is the rule: each may import only from those after it.
+TABLE = PAGE[PAGE.index("| Package | Job |") :].split("\n\n")[0]
+LAYERS = ["__main__", *re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|(.*?)\|", TABLE)))]
 SOURCES = [p for p in (ROOT / "online_bci").rglob("*.py") if p != ROOT / "online_bci/__init__.py"]
 
 
@@ -29,6 +28,10 @@ def imports(path):
 
 def layer_of(path):
     return path.relative_to(ROOT / "online_bci").parts[0].removesuffix(".py")
+
+
+def test_the_manual_lists_every_package():
+    assert sorted(LAYERS) == sorted({layer_of(path) for path in SOURCES})
 
 
 def test_imports_point_one_way():
@@ -49,7 +52,7 @@ def test_imports_point_one_way():
         ("pylsl", {"lsl"}),
         ("aiohttp", {"web"}),
         ("matplotlib", {"report"}),
-        ("mne", {"recordings", "report"}),
+        ("mne", {"channels", "recordings", "report"}),
     ],
 )
 def test_heavy_libraries_stay_in_their_layers(library, layers):
@@ -60,7 +63,7 @@ def test_heavy_libraries_stay_in_their_layers(library, layers):
 
 def test_the_daemon_needs_little_but_numpy(model_path):
     script = (
-        "import sys, numpy, online_bci as bci, online_bci.service.daemon; "
+        "import sys, numpy, online_bci as bci, online_bci.daemon.daemon; "
         "bci.Decoder(bci.load_model(sys.argv[1])).push(numpy.ones((16, 500))); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, model_path], text=True).split()

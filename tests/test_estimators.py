@@ -8,7 +8,7 @@ from sklearn.pipeline import make_pipeline
 from online_bci import BCIError, estimators
 from online_bci.estimators import Features, RecipeClassifier, ScatterRatio
 from online_bci.selection.table import SELECTORS
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from functools import cache
 import pytest
 
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.support import ROOT, run
 
 PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted(ROOT.glob("docs/*.md"))]

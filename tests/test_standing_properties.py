@@ -10,7 +10,7 @@ import online_bci as bci
 from online_bci.classifiers.rules import softmax
 from online_bci.dsp.windows import Grid
 from online_bci.recordings.trials import find_trials
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from online_bci.training.examples import cut_examples
 from online_bci.training.fitting import Fitter
 from online_bci.training.recipe import built_in_recipes, load_recipe

@@ -22,7 +22,8 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # Each task: the extras that it needs, and the modules that it runs, with their arguments.
 TASKS = {
     "demo": ("", [["online_bci", "demo"]]),
-    "test": ("[test]", [["pytest", "--numprocesses=2"]]),
+    # More workers than cores, as the tests of the live path mostly wait.
+    "test": ("[test]", [["pytest", "--numprocesses=5", "--dist=worksteal"]]),
     "lint": ("[test]", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
 }
 

@@ -80,7 +80,7 @@ def command(
         job.train(files or [])
         return
 
-    from online_bci.cli.session import run_session
+    from online_bci.cli.live_calibration import run_session
 
     path = recording or new_recording_path()
     run_session(

@@ -15,10 +15,10 @@ from online_bci.cli.options import parse_events
 from online_bci.cli.terminal import progress_bar, show, show_json
 from online_bci.errors import BCIError
 from online_bci.files import check_writable, unused_path
+from online_bci.recordings.preparation import read_all
+from online_bci.scoring.verdict import Trained
 from online_bci.training.calibration import Calibration, run_calibration
-from online_bci.training.preparation import read_all
 from online_bci.training.recipe import load_recipe
-from online_bci.training.verdict import Trained
 
 logger = logging.getLogger(__name__)
 

@@ -1,7 +1,5 @@
 """`online-bci compare`."""
 
-import csv
-import glob
 from pathlib import Path
 from statistics import mean
 from typing import Annotated, Any
@@ -11,7 +9,7 @@ import typer
 from online_bci.cli import options
 from online_bci.cli.terminal import progress_bar, show, show_json, show_table
 from online_bci.errors import BCIError
-from online_bci.files import check_writable, replacing
+from online_bci.files import check_writable
 
 
 @options.with_reading_options
@@ -44,10 +42,11 @@ def command(
 
     Example: online-bci compare 'S001*.edf' 'S002*.edf' --events T1=left,T2=right --csv scores.csv
     """
-    from online_bci.training.comparison import compare
+    from online_bci.recordings.people import person_files
+    from online_bci.training.comparison import compare, write_csv
     from online_bci.training.recipe import built_in_recipes, load_recipe
 
-    files = dict(map(_person, people))
+    files = dict(map(person_files, people))
     names = options.split_names(",".join(recipe or built_in_recipes())) or []
     recipes = [load_recipe(name) for name in names]
     if len(files) < len(people) or len({each.name for each in recipes}) < len(recipes):
@@ -77,34 +76,7 @@ def command(
     else:
         _show(grid)
     if table:
-        _write_csv(results, table)
-
-
-def _person(argument: str) -> tuple[str, list[Path]]:
-    """A person's name and files."""
-    name, _, patterns = (
-        argument.rpartition("=") if not Path(argument).exists() else ("", "", argument)
-    )
-    files = []
-    for pattern in [patterns] if Path(patterns).exists() else patterns.split(","):
-        paths = [pattern] if Path(pattern).exists() else sorted(glob.glob(pattern))  # noqa: PTH207
-        found = [f for p in map(Path, paths) for f in (_recordings_in(p) if p.is_dir() else [p])]
-        if not found:
-            raise BCIError(f"There is no recording at {pattern}. Check the path.")
-        files += found
-    return name or Path(patterns).name, files
-
-
-def _recordings_in(folder: Path) -> list[Path]:
-    """The files that can be read, without those that only accompany another."""
-    from online_bci.recordings.reading import READERS
-
-    endings = tuple(" ".join(READERS.values()).split())
-    companions = (".vmrk", ".eeg", ".fdt", "events.tsv", "channels.tsv", "electrodes.tsv")
-    names = {file: file.name.lower() for file in sorted(folder.iterdir())}
-    return [
-        f for f, name in names.items() if name.endswith(endings) and not name.endswith(companions)
-    ]
+        write_csv(results, table)
 
 
 def _show(grid: list[list[dict[str, Any]]]) -> None:
@@ -122,15 +94,3 @@ def _show(grid: list[list[dict[str, Any]]]) -> None:
     show("\nHeld-out window accuracy; * beats chance.")
     for row in (row for line in grid for row in line if row["error"]):
         show(f"{row['person']}, {row['recipe']}: {row['error']}")
-
-
-def _write_csv(rows: list[dict[str, Any]], path: Path) -> None:
-    def as_text(value: Any) -> Any:
-        """A spreadsheet would run a name such as =1+1 as a formula."""
-        runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if runs else value
-
-    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(rows[0])
-        writer.writerows(map(as_text, row.values()) for row in rows)

@@ -78,7 +78,7 @@ def command(
 
     Example: online-bci decode models/me.bci --stream MyAmp --send udp://127.0.0.1:5555
     """
-    from online_bci.service.stopping import stop_on_signals
+    from online_bci.stopping import stop_on_signals
 
     if byte_map and not any(url.lower().startswith(("udp:", "serial:")) for url in send or ()):
         raise BCIError("--map needs an output. Add --send udp://HOST:PORT or --send serial://PORT.")
@@ -88,11 +88,11 @@ def command(
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
 
     with stop_on_signals() as stop, ExitStack() as stack:
+        from online_bci.daemon.daemon import Daemon
+        from online_bci.daemon.outputs import open_output
+        from online_bci.daemon.outputs.log_file import open_log
+        from online_bci.daemon.outputs.mapping import parse_map
         from online_bci.model.model import load_model
-        from online_bci.service.daemon import Daemon
-        from online_bci.service.outputs import open_output
-        from online_bci.service.outputs.log_file import open_log
-        from online_bci.service.outputs.mapping import parse_map
 
         model = load_model(model_path)
         daemon = Daemon(

@@ -15,7 +15,7 @@ from online_bci.decoding.decision import NONE, Decision
 from online_bci.errors import BCIError
 
 if TYPE_CHECKING:
-    from online_bci.service.demo import Demo
+    from online_bci.demo import Demo
 
 logger = logging.getLogger(__name__)
 
@@ -36,15 +36,15 @@ def command(
     """
     from online_bci.lsl.confinement import confined
     from online_bci.lsl.library import pylsl
-    from online_bci.service.stopping import stop_on_signals
+    from online_bci.stopping import stop_on_signals
 
     if seconds is not None and not seconds > 0:
         raise BCIError(f"--seconds is {seconds:g}. Give a time above 0, or leave it out.")
     with confined(), stop_on_signals() as stop, ExitStack() as stack:
         pylsl()  # if liblsl is missing, say so before the calibration
         logger.info("Calibrating on a simulated person who imagines moving either hand.")
-        from online_bci.service.demo import Demo, demo_model
-        from online_bci.training.verdict import verdict
+        from online_bci.demo import Demo, demo_model
+        from online_bci.scoring.verdict import verdict
 
         demo = Demo(demo_model(_stopper(stop)))
         logger.info("%s", verdict(demo.model).headline)

@@ -29,8 +29,8 @@ def command(
     from online_bci.cli.model_summary import show_confusion
     from online_bci.model.model import load_model
     from online_bci.recordings.reading import read_recording
-    from online_bci.training.evaluation import evaluate
-    from online_bci.training.verdict import accuracy_sentences, command_sentences, headline
+    from online_bci.scoring.evaluation import evaluate
+    from online_bci.scoring.verdict import accuracy_sentences, command_sentences, headline
 
     loaded = load_model(model)
     scores = evaluate(

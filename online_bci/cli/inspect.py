@@ -47,7 +47,7 @@ def _is_model(path: Path) -> bool:
     """By its ending or, where that is no recording's, by starting as a zip or a pickle does."""
     if path.suffix.lower() in _MODEL_ENDINGS:
         return True
-    from online_bci.recordings.reading import reader_for
+    from online_bci.recordings.formats.table import reader_for
 
     if reader_for(path) or not path.is_file() or not os.access(path, os.R_OK):
         return False

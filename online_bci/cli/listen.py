@@ -20,7 +20,7 @@ def command(
 
     Example: online-bci listen --json
     """
-    from online_bci.service.stopping import stop_on_signals
+    from online_bci.stopping import stop_on_signals
 
     with stop_on_signals() as stop:
         from online_bci.lsl.listener import listen

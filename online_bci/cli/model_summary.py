@@ -7,8 +7,8 @@ from typing import Any
 from online_bci.cli.terminal import show, show_json, show_table
 from online_bci.model.archive import VERSION, damaged
 from online_bci.model.model import Model, load_model
+from online_bci.scoring.verdict import verdict
 from online_bci.text import listing
-from online_bci.training.verdict import verdict
 
 _FEATURES_SHOWN = 8
 

@@ -25,7 +25,7 @@ def command(
     """
     from online_bci.model.model import load_model
     from online_bci.recordings.reading import read_recording
-    from online_bci.training.evaluation import predict
+    from online_bci.scoring.evaluation import predict
 
     loaded, recording = load_model(model), read_recording(file, **reading)
     for decision in predict(loaded, recording, adapt=not no_adapt, hold=hold, insist=insist):

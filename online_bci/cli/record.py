@@ -23,12 +23,12 @@ def command(
 
     Example: online-bci record --stream sim -o run1.xdf
     """
-    from online_bci.service.stopping import stop_on_signals
+    from online_bci.stopping import stop_on_signals
 
     if output.suffix.lower() != ".xdf":
         raise BCIError(f"record writes XDF, so the name must end in .xdf, unlike {output}.")
     with stop_on_signals() as stop:
-        from online_bci.service.recorder import Recorder, Track
+        from online_bci.lsl.recorder import Recorder, Track
 
         signal = Track(stream, signal=True)
         cues = Track(markers or f"{stream}-markers", signal=False, expected=bool(markers))

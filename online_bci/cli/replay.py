@@ -23,10 +23,10 @@ def command(
 
     Example: online-bci replay run3.edf --speed 2
     """
-    from online_bci.service.stopping import stop_on_signals
+    from online_bci.stopping import stop_on_signals
 
     with stop_on_signals() as stop:
         from online_bci.recordings.reading import read_recording
-        from online_bci.service.replay import replay
+        from online_bci.sources.replay import replay
 
         replay(read_recording(file, **reading), stop, name=name, speed=speed, loop=loop)

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from online_bci.cli.terminal import console, printable
 from online_bci.lsl.library import now
-from online_bci.simulation.cues import CROSS, REST, cued_class
+from online_bci.recordings.cues import CROSS, REST, cued_class
 
 # What Enter does in each phase, and the line that says so.
 _ENTER = {

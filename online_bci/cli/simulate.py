@@ -1,7 +1,5 @@
 """`online-bci simulate`"""
 
-import logging
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,8 +7,7 @@ import typer
 
 from online_bci.cli.options import split_names
 from online_bci.cli.terminal import show
-
-logger = logging.getLogger(__name__)
+from online_bci.stopping import stop_on_signals
 
 
 def command(
@@ -52,34 +49,15 @@ def command(
         "difficulty": difficulty,
     }
     if save is None:
-        _stream(name, follow, settings)
+        with stop_on_signals() as stop:
+            from online_bci.simulation.person import Person
+            from online_bci.sources.amplifier import simulate
+
+            simulate(Person(**settings), name, settings["seed"], follow, stop)
         return
 
     from online_bci.recordings.writing import write_recording
-    from online_bci.simulation.session import simulate_recording
+    from online_bci.simulation.run import simulate_recording
 
     write_recording(simulate_recording(minutes=minutes, **settings), save)
     show(f"Wrote {save}.")
-
-
-def _stream(name: str, leader: str | None, settings: dict[str, Any]) -> None:
-    from online_bci.service.stopping import stop_on_signals
-
-    with stop_on_signals() as stop:
-        from threadpoolctl import threadpool_limits
-
-        from online_bci.service.amplifier import Amplifier, follow
-        from online_bci.service.threads import alongside
-        from online_bci.simulation.cues import PAUSE, cue_stream
-        from online_bci.simulation.person import Person
-
-        with (
-            threadpool_limits(1),
-            Amplifier(Person(**settings), name, settings["seed"]) as amplifier,
-        ):
-            if leader:
-                amplifier.direct(PAUSE)
-            logger.info('Streaming "%s", with cues on "%s-markers". Ctrl-C ends it.', name, name)
-            following = partial(follow, amplifier, leader or cue_stream(name), only=bool(leader))
-            with alongside(stop, following):
-                amplifier.run(stop)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from online_bci.channels.names import match_channels
 from online_bci.classifiers.rules import softmax
 from online_bci.decoding.adaptation import Adaptation
 from online_bci.decoding.commands import Commander
 from online_bci.decoding.decision import NONE, Decision, Status
 from online_bci.decoding.front_end import FrontEnd
 from online_bci.decoding.guard import Guard
-from online_bci.dsp.channels import match_channels
 from online_bci.dsp.windows import Head, Tail, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model

@@ -5,11 +5,11 @@ from collections import Counter
 
 import numpy as np
 
+from online_bci.channels.scale import unit_factors
 from online_bci.decoding.decision import Status
 from online_bci.decoding.rebuilding import rebuilding_matrix
 from online_bci.decoding.signal_check import Findings, SignalCheck
 from online_bci.dsp.meter import BRAIN, Meter, Reading
-from online_bci.dsp.units import unit_factors
 from online_bci.model.model import Model
 from online_bci.text import listing
 

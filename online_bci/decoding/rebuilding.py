@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from online_bci.decoding.signal_check import predictors_from
 from online_bci.dsp.meter import BRAIN
 from online_bci.model.model import Model
 
@@ -22,9 +23,7 @@ def rebuilding_matrix(model: Model, dead: tuple[int, ...]) -> np.ndarray | None:
     correlation, spread = model.baseline.correlation, model.baseline.usual[BRAIN]
     matrix = np.eye(count)
     matrix[gone] = 0
-    matrix[np.ix_(gone, alive)] = np.linalg.solve(
-        correlation[np.ix_(alive, alive)], correlation[np.ix_(alive, gone)]
-    ).T
+    matrix[np.ix_(gone, alive)] = predictors_from(correlation, alive)[gone]
 
     for branch in model.pipeline.branches:
         filters = branch.projection * spread

@@ -57,12 +57,12 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
     flat = scaled.swapaxes(0, 1).reshape(len(kinds), -1)
     flat /= np.linalg.norm(flat, axis=1, keepdims=True) + 1e-30
     correlation = (flat @ flat.T + _RIDGE * np.eye(len(kinds))) / (1 + _RIDGE)
-    strangeness = _strangeness(scaled, _predictors(correlation, np.arange(len(kinds))) @ scaled)
+    strangeness = _strangeness(scaled, predictors_from(correlation, np.arange(len(kinds))) @ scaled)
     most_strange = max(2.5 * np.median(strangeness), 1.5 * np.quantile(strangeness, 0.99))
     return Baseline(usual, limits, most_still, correlation, float(most_strange))
 
 
-def _predictors(correlation: np.ndarray, present: np.ndarray) -> np.ndarray:
+def predictors_from(correlation: np.ndarray, present: np.ndarray) -> np.ndarray:
     """The matrix (channels, present) that predicts each channel from the other present ones."""
     precision = np.linalg.inv(correlation[np.ix_(present, present)])
     predictors = correlation[:, present] @ precision
@@ -94,7 +94,7 @@ class SignalCheck:
         self._limits = baseline.limits / factors
         self._most_still, self._most_strange = baseline.most_still, baseline.most_strange
         self._present = np.setdiff1d(np.arange(len(self._usual)), absent)
-        self._predictors = _predictors(baseline.correlation, self._present)
+        self._predictors = predictors_from(baseline.correlation, self._present)
         explained = np.vecdot(self._predictors, baseline.correlation[:, self._present])
         self._predictable = explained > _PREDICTABLE**2
 

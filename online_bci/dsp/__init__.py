@@ -1,1 +1,1 @@
-"""Channels, filters and windows."""
+"""Filters, resampling and windows."""

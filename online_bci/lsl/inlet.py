@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from online_bci.dsp.sources import Source
+from online_bci.channels.sources import Source
 from online_bci.lsl.discovery import Advert
 from online_bci.lsl.library import pylsl
-from online_bci.recordings.xdf_chunks import parse_header
+from online_bci.recordings.formats.xdf.chunks import parse_header
 
 _CONNECT_SECONDS = 3.0
 

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from online_bci.dsp.source_units import parse_unit
-from online_bci.dsp.sources import Source, sort_channels
+from online_bci.channels.sources import Source, sort_channels
+from online_bci.channels.units import parse_unit
 from online_bci.lsl.decision_outlets import PROBABILITIES
 from online_bci.lsl.discovery import Advert, find_streams
 from online_bci.lsl.inlet import Inlet, StreamLost

@@ -1,1 +1,1 @@
-"""Recordings, their file formats, and their events."""
+"""Recordings, their events and their trials."""

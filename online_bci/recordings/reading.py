@@ -2,30 +2,21 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from online_bci.dsp.source_roles import BRAIN, LABEL
-from online_bci.dsp.source_units import SI_UNITS
-from online_bci.dsp.sources import Sorted, Source, sort_channels
+from online_bci.channels.roles import BRAIN, LABEL
+from online_bci.channels.sources import Sorted, Source, sort_channels
+from online_bci.channels.units import SI_UNITS
 from online_bci.errors import BCIError
-from online_bci.recordings.contents import Contents, Hints, check_size
 from online_bci.recordings.events import trigger_codes, trigger_events
+from online_bci.recordings.formats.contents import Contents, Hints, check_size
+from online_bci.recordings.formats.table import read_file
 from online_bci.recordings.recording import Recording, Segment
-from online_bci.recordings.sidecars import add_sidecars
 from online_bci.text import listing
 
-# Each is a module of this package with `read(path, hints) -> Contents`, and the endings it takes.
-READERS = {
-    "xdf": ".xdf .xdfz .xdf.gz",
-    "mne_files": ".edf .bdf .gdf .fif .fif.gz .vhdr .vmrk .eeg .set .fdt .cnt .mff .ds .con .sqd",
-    "tables": ".csv .tsv .txt .dat .asc .tab",
-    "arrays": ".npz .npy .mat",
-}
 _PIECE = 4096  # samples
 
 
@@ -58,7 +49,7 @@ def read_recording(
     name = Path(source).name if is_path else getattr(source, "name", type(source).__name__)
     try:
         check_size(0, 0, rate)
-        contents = _read_file(Path(source), hints) if is_path else _take(source, hints)
+        contents = read_file(Path(source), hints) if is_path else _take(source, hints)
         return _assemble(name, contents, choices)
     except BCIError as error:
         where = os.fspath(source) if is_path else name
@@ -69,30 +60,6 @@ def read_recording(
         raise BCIError(f"Could not read {error.filename or name}: {error.strerror}.") from error
     except MemoryError as error:
         raise BCIError(f"{name} does not fit in memory. Split it, or resample it.") from error
-
-
-def reader_for(path: Path) -> str | None:
-    """The module that reads files with this ending."""
-    name = path.name.lower()
-    return next(
-        (module for module, ends in READERS.items() if name.endswith((*ends.split(),))), None
-    )
-
-
-def _read_file(path: Path, hints: Hints) -> Contents:
-    if not path.exists():
-        raise BCIError(f"There is no file {path}. Check the path.")
-    if path.is_file() and not path.stat().st_size:
-        raise BCIError("The file is empty. Record or copy it again.")
-    if not (module := reader_for(path)):
-        what = "is a folder; name the files in it" if path.is_dir() else "has no known ending"
-        raise BCIError(f"It {what}. These are read: {' '.join(READERS.values())}.")
-    # Labels are a file or a folder if there is one of that name, and otherwise lie in `path`.
-    outside = Path(hints.labels) if hints.labels and Path(hints.labels).exists() else None
-    reader = import_module(f"online_bci.recordings.{module}")
-    contents = reader.read(path, replace(hints, labels=None) if outside else hints)
-    add_sidecars(contents, path, outside)
-    return contents
 
 
 def _take(source: Any, hints: Hints) -> Contents:
@@ -110,7 +77,7 @@ def _take(source: Any, hints: Hints) -> Contents:
         )
     import mne
 
-    from online_bci.recordings.mne_files import convert
+    from online_bci.recordings.formats.mne_files import convert
 
     if not isinstance(source, mne.io.BaseRaw | mne.BaseEpochs):
         raise BCIError("This is not a recording. Give a path, or an MNE Raw or Epochs.")

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from online_bci.decoding.quality import quality_of_stretches
+from online_bci.channels.quality import quality_of_stretches
 from online_bci.errors import BCIError
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.timeline import extents

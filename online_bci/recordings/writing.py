@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from online_bci.dsp.source_units import SI_UNITS
+from online_bci.channels.units import SI_UNITS
 from online_bci.errors import BCIError
 from online_bci.files import replacing
+from online_bci.recordings.formats.xdf.writer import XdfWriter
 from online_bci.recordings.recording import Event, Recording, Segment
 from online_bci.recordings.timeline import extents, timeline
-from online_bci.recordings.xdf_writer import XdfWriter
 
 # The units that people expect in a table or a stream, with their factors from SI.
 _HANDY = {"eeg": ("uV", 1e6), "eog": ("uV", 1e6), "mag": ("fT", 1e15), "grad": ("fT/cm", 1e13)}

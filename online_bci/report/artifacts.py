@@ -12,9 +12,9 @@ from online_bci.classifiers.lda import LDA
 from online_bci.decoding.decision import REST
 from online_bci.dsp.meter import BRAIN, MUSCLE, Meter
 from online_bci.report.epochs import Epochs, known_mean, logarithm
+from online_bci.scoring.chance import significance
+from online_bci.scoring.splits import split_trials
 from online_bci.training.calibration import LEAST_TRIALS
-from online_bci.training.chance import significance
-from online_bci.training.splits import split_trials
 
 LEVEL = 0.01  # stricter than the model's, as several tests are made
 _STEPS = 6  # that the slow signal of a trial is averaged into

@@ -10,9 +10,9 @@ from scipy.stats import binomtest
 from online_bci.decoding.decision import REST
 from online_bci.recordings.trials import Trial
 from online_bci.report.epochs import known_mean
-from online_bci.training.tally import Tally
-from online_bci.training.threshold import LEAST_REST
-from online_bci.training.traces import Trace, windows_of
+from online_bci.scoring.tally import Tally
+from online_bci.scoring.threshold import LEAST_REST
+from online_bci.scoring.traces import Trace, windows_of
 
 _MARGIN = 1.0  # s before the cue and after the trial
 _MOST_POINTS = 120

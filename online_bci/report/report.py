@@ -20,9 +20,9 @@ from online_bci.report.curves import time_course, trade_off
 from online_bci.report.epochs import Epochs
 from online_bci.report.rhythms import averages_reference, scalp_maps, spectrograms
 from online_bci.report.selected import feature_shares
+from online_bci.scoring.verdict import verdict
 from online_bci.text import listing
 from online_bci.training.calibration import Calibration
-from online_bci.training.verdict import verdict
 
 logger = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter
 
+from online_bci.channels.names import channel_key
 from online_bci.decoding.decision import REST
-from online_bci.dsp.channels import channel_key
 from online_bci.features.family import Band
 from online_bci.report.epochs import Epochs, known_mean, logarithm
 from online_bci.report.head import flatten, spread

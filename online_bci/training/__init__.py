@@ -1,1 +1,1 @@
-"""From labelled recordings to a model and its held-out scores."""
+"""From labelled recordings to a model."""

@@ -17,17 +17,17 @@ from online_bci.decoding.decoder import Decoder
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
+from online_bci.recordings.preparation import Prepared, fingerprint, prepare, read_all
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Events, Interval, Trials, find_trials
+from online_bci.scoring.accuracy import accuracy_scores, command_scores, outcomes
+from online_bci.scoring.tally import Course, Tally
+from online_bci.scoring.threshold import choose_threshold, sweep
+from online_bci.scoring.traces import Trace, replay
+from online_bci.scoring.verdict import NOT_INTERLEAVED
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.fitting import Fit, Fitter
-from online_bci.training.preparation import Prepared, fingerprint, prepare, read_all
 from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
-from online_bci.training.scoring import accuracy_scores, command_scores, outcomes
-from online_bci.training.tally import Course, Tally
-from online_bci.training.threshold import choose_threshold, sweep
-from online_bci.training.traces import Trace, probabilities_of
-from online_bci.training.verdict import NOT_INTERLEAVED
 
 logger = logging.getLogger(__name__)
 
@@ -185,14 +185,10 @@ def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]
     """Decode the stretches of signal that belong to these trials."""
     decoder, traces = Decoder(model, insist=True), []
     for stretch in examples.stretches(np.flatnonzero(np.isin(examples.trial, trials))):
-        run, part, first_end = examples.places[stretch[0]]
-        signal = examples.recordings[run].segments[part].signal
+        run, part, first_end = examples.places[stretch[0]].tolist()
         # Where a hop isn't a whole number of samples, the last window may end a sample later.
-        start, stop = first_end - model.grid.length, examples.places[stretch[-1], 2] + 1
-        decoder.reset()
-        decisions = decoder.push(signal[:, start:stop])[: len(stretch)]
-        probabilities = probabilities_of(decisions, len(model.classes))
-        traces += examples.traces(stretch[: len(decisions)], probabilities)
+        samples = slice(first_end - model.grid.length, examples.places[stretch[-1], 2] + 1)
+        traces.append(replay(decoder, examples.recordings, run, part, samples))
     return traces
 
 

@@ -1,5 +1,6 @@
 """Scoring several recipes on several people's recordings."""
 
+import csv
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 
 from online_bci.errors import BCIError
+from online_bci.files import replacing
 from online_bci.recordings.reading import read_recording
 from online_bci.recordings.trials import Events, Interval
 from online_bci.training.calibration import run_calibration
@@ -90,3 +92,17 @@ def _workers(cluster: str | None) -> Iterator[None]:
         ) from None
     with client, parallel_config(backend="dask", client=client):
         yield
+
+
+def write_csv(rows: list[dict[str, Any]], path: Path) -> None:
+    """Save the rows of a comparison."""
+
+    def as_text(value: Any) -> Any:
+        """A spreadsheet would run a name such as =1+1 as a formula."""
+        runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if runs else value
+
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(rows[0])
+        writer.writerows(map(as_text, row.values()) for row in rows)

@@ -18,8 +18,8 @@ from online_bci.features.family import Band, Family
 from online_bci.limits import MAX_VALUES
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Trial, Trials
+from online_bci.scoring.traces import Trace, windows_of
 from online_bci.training.recipe import Recipe
-from online_bci.training.traces import Trace, windows_of
 
 _BAND_ORDER = 2  # steeper bands delay the signal, and scored no better
 _CALMED = 8  # a window so much quieter than the last one follows a disturbance

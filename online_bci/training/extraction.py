@@ -13,8 +13,8 @@ from online_bci.limits import MAX_FEATURES, MAX_VALUES
 from online_bci.model.pipeline import Branch
 from online_bci.text import listing
 from online_bci.training.examples import Examples, View
-from online_bci.training.layout import Layout
 from online_bci.training.recipe import family_name
+from online_bci.training.spatial.layout import Layout
 
 logger = logging.getLogger(__name__)
 

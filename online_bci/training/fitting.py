@@ -16,13 +16,13 @@ from online_bci.errors import BCIError
 from online_bci.features.family import Feature
 from online_bci.model.model import Baseline, Cues, Model, Trigger
 from online_bci.model.pipeline import Member
+from online_bci.scoring.splits import split_trials
+from online_bci.scoring.traces import Trace
 from online_bci.selection.scatter import scatter_ratios
 from online_bci.training.examples import Examples
 from online_bci.training.extraction import Extraction, Source
 from online_bci.training.members import assemble, fit_member, member_recipes
 from online_bci.training.recipe import Recipe
-from online_bci.training.splits import split_trials
-from online_bci.training.traces import Trace
 from online_bci.training.weighing import score_spread, weigh_members
 
 _UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}

@@ -20,7 +20,7 @@ from online_bci.limits import MAX_CHANNELS, MAX_RECIPE_BYTES
 from online_bci.model.model import Overlap, WindowSeconds
 from online_bci.selection.table import SELECTORS
 from online_bci.text import listing, read_text
-from online_bci.training.spatial import AnyStep
+from online_bci.training.spatial.table import AnyStep
 
 _FOLDER = Path(__file__).with_name("recipes")
 _FEW = msgspec.Meta(max_length=16)

@@ -5,7 +5,7 @@ import numpy as np
 from online_bci.classifiers.temperature import temperature
 from online_bci.decoding.adaptation import STRETCH, contrasts
 from online_bci.model.model import ScoreSpread
-from online_bci.training.chance import shares_by_decision, significance
+from online_bci.scoring.chance import shares_by_decision, significance
 
 _LEAST_Z = 1.5  # standard deviations above chance
 _LEAST_SHARE_OF_BEST = 0.6

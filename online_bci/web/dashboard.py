@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Self
 import msgspec
 from aiohttp import web
 
-from online_bci.decoding.snapshot import Snapshot
-from online_bci.web.guard import DECISIONS, Guard
+from online_bci.daemon.snapshot import Snapshot
+from online_bci.web.access import DECISIONS, Access
 from online_bci.web.hub import Hub
 from online_bci.web.metrics import metrics_text
 from online_bci.web.server import Server, static_file
-from online_bci.web.traces import Thinner
+from online_bci.web.thinning import Thinner
 
 if TYPE_CHECKING:
     from online_bci.model.model import Model
@@ -64,7 +64,7 @@ class Dashboard:
                 "/healthz": self._health,
                 "/metrics": self._metrics,
             },
-            Guard(host, token, origins),
+            Access(host, token, origins),
             PORT if port is None else port,
         )
         self.port = self._server.port

@@ -2,8 +2,8 @@
 
 from typing import get_args
 
+from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Status
-from online_bci.decoding.snapshot import Snapshot
 
 _COUNTERS = {
     "windows": "Windows decoded.",

@@ -16,7 +16,7 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from online_bci.errors import BCIError
-from online_bci.web.guard import STATIC, Guard
+from online_bci.web.access import STATIC, Access
 from online_bci.web.hub import Hub
 
 _FILES = Path(__file__).with_name("static")
@@ -53,15 +53,15 @@ def static_file(name: str) -> Handler:
 class Server:
     """Serves `routes` while its `with` block lasts. Port 0 takes any free one."""
 
-    def __init__(self, routes: Mapping[str, Handler | Hub], guard: Guard, port: int) -> None:
-        self._guard = guard
+    def __init__(self, routes: Mapping[str, Handler | Hub], access: Access, port: int) -> None:
+        self._access = access
         self._hubs = [route for route in routes.values() if isinstance(route, Hub)]
-        self._socket = _listen(guard.host, port)
+        self._socket = _listen(access.host, port)
         self.port: int = self._socket.getsockname()[1]
 
         @web.middleware
         async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
-            guard.check(request)
+            access.check(request)
             return await handler(request)
 
         app = web.Application(middlewares=[guarded])
@@ -76,7 +76,7 @@ class Server:
 
     def url(self, path: str = "/") -> str:
         """The address of a page, with the token if there is one."""
-        host, token = self._guard.host, self._guard.token
+        host, token = self._access.host, self._access.token
         if host in ("0.0.0.0", "::", ""):
             host = socket.gethostname()
         elif ":" in host:

@@ -9,10 +9,10 @@ import numpy as np
 from aiohttp import web
 
 from online_bci.lsl.library import now
-from online_bci.web.guard import Guard
+from online_bci.web.access import Access
 from online_bci.web.hub import Hub
 from online_bci.web.server import Server, static_file
-from online_bci.web.traces import Thinner
+from online_bci.web.thinning import Thinner
 
 # The report is one file, with its styles and pictures inside.
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
@@ -37,7 +37,7 @@ class SessionPage:
         self._thinner = Thinner(1.0)
         self._hub = Hub(greeting=self._greet, accepts=_Reply, on_message=self._hear)
         routes = {"/": static_file("session.html"), "/report": self._serve_report}
-        self._server = Server({**routes, "/page": self._hub}, Guard("127.0.0.1"), port)
+        self._server = Server({**routes, "/page": self._hub}, Access("127.0.0.1"), port)
         self.port, self.url = self._server.port, self._server.url()
 
     def __enter__(self) -> Self:

@@ -6,7 +6,7 @@ from dask.distributed import LocalCluster
 
 import online_bci as bci
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.support import run
 
 COMPARE = ("compare", "=1+1", "second=p2-*.fif", "short.fif", "--recipe", "auto,sobhani")

@@ -18,7 +18,7 @@ import online_bci as bci
 from online_bci.lsl.inlet import Inlet
 from online_bci.lsl.library import now
 from online_bci.recordings.trials import find_trials
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.lsl.rig import Lines, assert_same, decoded, find, posix_only, read_log, send, unique
 from tests.support import run, wait_for
 
@@ -215,7 +215,7 @@ def report():
     from threadpoolctl import threadpool_info
     print(json.dumps([list(sys.modules), [pool["num_threads"] for pool in threadpool_info()]]))
 
-from online_bci.service import stopping
+from online_bci import stopping
 import contextlib, threading
 
 @contextlib.contextmanager

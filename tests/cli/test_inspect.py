@@ -7,7 +7,7 @@ import pytest
 
 from online_bci.recordings.recording import Event
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.recordings.makers import recording
 from tests.support import run
 

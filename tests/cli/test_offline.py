@@ -8,7 +8,7 @@ import pytest
 
 import online_bci as bci
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.support import run
 
 SCORES = {"classes", "trials", "window_accuracy", "trial_accuracy", "kappa", "chance"}

@@ -8,7 +8,7 @@ import pyxdf
 from online_bci import read_recording
 from online_bci.lsl.library import now
 from tests.lsl.rig import posix_only, unique
-from tests.service.amplifiers import amplifier
+from tests.sources.amplifiers import amplifier
 from tests.support import run, wait_for
 
 # A limit on a file's size fails writes as a full disk does.

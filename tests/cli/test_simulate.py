@@ -1,7 +1,7 @@
 import numpy as np
 
 from online_bci import read_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.support import run
 
 

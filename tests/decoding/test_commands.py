@@ -6,7 +6,7 @@ from msgspec.structs import replace
 import online_bci as bci
 from online_bci.decoding.commands import Commander
 from online_bci.model.model import Trigger
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 CLASSES = ["left", "right", "rest"]
 LEFT, RIGHT, REST = [0.9, 0.05, 0.05], [0.05, 0.9, 0.05], [0.0, 0.0, 1.0]

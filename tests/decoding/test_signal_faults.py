@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import online_bci as bci
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 RATE = 250
 

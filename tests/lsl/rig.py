@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
-from online_bci.decoding.snapshot import Snapshot
 from online_bci.lsl.discovery import Finder
 from tests.support import wait_for
 
@@ -117,7 +117,7 @@ class Watched(list):
 @contextmanager
 def running(model, **options):
     """Run a daemon on a thread."""
-    from online_bci.service.daemon import Daemon
+    from online_bci.daemon.daemon import Daemon
 
     watched, stop = Watched(), threading.Event()
     watched.daemon = Daemon(model, **{"name": unique("bci")} | options)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import online_bci as bci
 from online_bci.model.archive import VERSION
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.support import ROOT
 
 FIXTURES = Path(__file__).with_name("formats")

@@ -7,7 +7,7 @@ import numpy as np
 import online_bci as bci
 from online_bci.recordings.recording import Segment
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 
 def test_files_may_differ_in_format_channel_order_unit_and_rate(tmp_path):

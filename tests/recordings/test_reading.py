@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from online_bci import BCIError, read_recording
+from online_bci.channels.positions import sensor_positions
 from online_bci.limits import MAX_CHANNELS
-from online_bci.recordings.positions import sensor_positions
 from online_bci.recordings.trials import count_events, find_trials
 from tests.recordings.makers import NAMES, Xdf, events_of, microvolts, noise, said
 

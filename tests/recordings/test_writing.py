@@ -8,7 +8,7 @@ from online_bci import BCIError, read_recording
 from online_bci.recordings.recording import Event, Segment
 from online_bci.recordings.trials import find_trials
 from online_bci.recordings.writing import WRITERS, write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.recordings.makers import microvolts, noise, recording
 
 WITH_MEG = [".xdf", ".csv", ".npz", ".mat", ".fif"]

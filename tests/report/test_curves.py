@@ -3,8 +3,8 @@ import pytest
 
 from online_bci.recordings.trials import Trial
 from online_bci.report.curves import time_course, trade_off
-from online_bci.training.tally import Tally
-from online_bci.training.traces import Trace
+from online_bci.scoring.tally import Tally
+from online_bci.scoring.traces import Trace
 
 CLASSES = ["left", "right"]
 

@@ -12,9 +12,9 @@ from online_bci.errors import BCIError
 from online_bci.recordings.recording import Event, Segment
 from online_bci.recordings.writing import write_recording
 from online_bci.report.report import write_report
+from online_bci.scoring.verdict import verdict
 from online_bci.simulation.person import AREAS
-from online_bci.simulation.session import simulate_recording
-from online_bci.training.verdict import verdict
+from online_bci.simulation.run import simulate_recording
 from tests.report.runs import calibrated, glance
 from tests.support import run
 from tests.web.conftest import browser  # noqa: F401

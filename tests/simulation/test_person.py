@@ -4,10 +4,10 @@ from scipy import linalg, signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from online_bci.errors import BCIError
-from online_bci.simulation.cues import balanced
+from online_bci.recordings.cues import balanced
 from online_bci.simulation.head import PLACES
 from online_bci.simulation.person import AREAS, Person
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 
 def covariances(recording):

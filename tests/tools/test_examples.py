@@ -10,7 +10,7 @@ import pytest
 from online_bci import Decision
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import MarkerOutlet
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from tests.lsl.rig import Lines, posix_only, send, unique
 from tests.support import ROOT, wait_for
 

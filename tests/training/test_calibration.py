@@ -7,7 +7,7 @@ import pytest
 
 import online_bci as bci
 from online_bci.dsp.resampling import resample
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from online_bci.training.calibration import run_calibration
 from online_bci.training.recipe import load_recipe
 

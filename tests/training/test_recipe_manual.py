@@ -6,7 +6,7 @@ import msgspec
 
 from online_bci import calibrate
 from online_bci.selection.table import SELECTORS
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from online_bci.training.recipe import Recipe
 from tests.support import ROOT
 

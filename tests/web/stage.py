@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
-from online_bci.decoding.snapshot import Snapshot
 from online_bci.web.dashboard import serve_dashboard
 
 CLASSES, CHANNELS = ["left", "right", "rest"], ["C3", "C4"]

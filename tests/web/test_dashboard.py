@@ -13,7 +13,7 @@ import pytest
 from online_bci.errors import BCIError
 from online_bci.web import dashboard as dashboard_module
 from online_bci.web.hub import MAX_CLIENTS
-from online_bci.web.traces import Thinner
+from online_bci.web.thinning import Thinner
 from tests.support import wait_for
 from tests.web.stage import dashboard, snapshot
 

@@ -4,7 +4,7 @@ import re
 import subprocess
 
 import online_bci as bci
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 from online_bci.web.session_page import SessionPage
 from tests.lsl.rig import Lines, unique
 from tests.support import wait_for

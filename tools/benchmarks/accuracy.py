@@ -22,12 +22,12 @@ from threadpoolctl import threadpool_limits
 
 import online_bci as bci
 from online_bci.dsp.windows import Grid
+from online_bci.recordings.preparation import prepare
 from online_bci.recordings.trials import find_trials
+from online_bci.scoring.accuracy import accuracy_scores, outcomes
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.fitting import Fitter
-from online_bci.training.preparation import prepare
 from online_bci.training.recipe import built_in_recipes, load_recipe
-from online_bci.training.scoring import accuracy_scores, outcomes
 
 # Each: its splits, and the figures to show.
 DATA = {

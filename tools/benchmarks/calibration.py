@@ -14,7 +14,7 @@ import psutil
 import public_data
 
 from online_bci.recordings.writing import write_recording
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 CALIBRATE = ("-m", "online_bci", "calibrate", "-o", "model.bci")
 PEER = """

@@ -26,7 +26,7 @@ from threadpoolctl import threadpool_limits
 import online_bci as bci
 from online_bci.lsl.confinement import confined
 from online_bci.lsl.library import now
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 RATES = {8: 250, 64: 500, 306: 1000}  # by the number of channels
 CONTESTANTS = ("daemon", "relay", "pyriemann", "mne_lsl")

@@ -16,13 +16,13 @@ from public_data import TASKS, graz, meg, physionet_run, print_table, subjects
 
 import online_bci as bci
 from online_bci.dsp.windows import Grid
+from online_bci.recordings.preparation import prepare
 from online_bci.recordings.trials import find_trials
 from online_bci.selection.splits import random_splits
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.extraction import Extraction
 from online_bci.training.fitting import Fitter
 from online_bci.training.members import fit_member
-from online_bci.training.preparation import prepare
 from online_bci.training.recipe import Recipe, load_recipe
 
 SOBHANI = {"B01": 70.00, "B02": 52.86, "B04": 94.06, "B05": 86.88, "B07": 72.19, "B08": 91.56}

@@ -25,7 +25,7 @@ import online_bci as bci
 from online_bci.lsl.confinement import confined
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import SignalOutlet
-from online_bci.simulation.session import simulate_recording
+from online_bci.simulation.run import simulate_recording
 
 RATE = 250
 SIGNAL_FAULTS = ("nan", "infinite", "flat", "pop", "muscle")

@@ -1,0 +1,1 @@
+"""Channels: their names, roles, units, positions and quality."""

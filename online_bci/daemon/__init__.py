@@ -1,0 +1,1 @@
+"""The daemon, its hold on a stream, and its outputs."""

@@ -1,0 +1,157 @@
+"""The daemon: a stream in, a decision out for every window, and neutral whenever in doubt."""
+
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from online_bci.daemon.counters import Counters
+from online_bci.daemon.link import Link
+from online_bci.daemon.snapshot import Snapshot
+from online_bci.decoding.decision import NONE, Decision
+from online_bci.decoding.decoder import Decoder
+from online_bci.lsl.decision_outlets import DecisionOutlets, outlet_names
+from online_bci.lsl.feed import Feed, Piece
+from online_bci.lsl.library import now
+from online_bci.model.model import Model
+
+logger = logging.getLogger(__name__)
+
+_LONGEST_WAIT = 0.1  # s; liblsl's waits are deaf to signals
+
+
+class Daemon:
+    """Decodes the stream named `stream`, or the only one that fits, onto the outlets of `name`.
+
+    `channels` names the stream's channels in order, where it does not do so itself. `observers`
+    are called on the decoding thread after each decision has gone out, and must not block.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        stream: str | None = None,
+        name: str = "bci",
+        adapt: bool = True,
+        hold: bool = False,
+        insist: bool = False,
+        channels: Sequence[str] | None = None,
+    ) -> None:
+        self.observers: list[Callable[[Snapshot], None]] = []
+        self.counters = Counters()
+        self.ready = threading.Event()  # set once the decoder has been loaded
+        self._model, self._name = model, name
+        self._adapt, self._hold, self._insist = adapt, hold, insist
+        self._link = Link(model, stream, channels, self.counters, self.ready)
+        self._suspended = False
+        self._decoder: Decoder | None = None
+        self._fresh: list[np.ndarray] = []  # the signal since the last window
+        self._status, self._next_tick = "", 0.0  # of the last decision, and of the next
+
+    def suspend(self, on: bool) -> None:
+        """Hold back commands, or allow them again. Labels go on. Any thread may call it."""
+        if on != self._suspended:
+            logger.info("Commands are suspended." if on else "Commands are allowed again.")
+        self._suspended = on
+
+    def run(self, stop: threading.Event) -> None:
+        """Decode until `stop` is set. Whatever ends it, the last decision is neutral."""
+        self._outlets = DecisionOutlets(self._name, self._model.classes, self._model.hop)
+        logger.info(f"Publishing on {', '.join(outlet_names(self._name))}.")
+        with closing(self._outlets), closing(self._link):
+            try:
+                self._link.look()
+                self._decoder = decoder = self._prepare_decoder(stop)
+                while decoder and not stop.is_set():
+                    self._step(decoder, stop)
+            finally:
+                self._publish(Decision(time=now(), status="no_signal"))
+                logger.info(f"Stopped: {self.counters}.")
+
+    def _prepare_decoder(self, stop: threading.Event) -> Decoder | None:
+        """Some recipes import SciPy. For that while, the outlets tick and `stop` is heeded."""
+        pool = ThreadPoolExecutor(1)
+        building = pool.submit(
+            Decoder, self._model, adapt=self._adapt, hold=self._hold, insist=self._insist
+        )
+        pool.shutdown(wait=False)
+        while wait([building], _LONGEST_WAIT).not_done:
+            if stop.is_set():
+                return None
+            self._tick()
+        self.ready.set()
+        return building.result()
+
+    def _step(self, decoder: Decoder, stop: threading.Event) -> None:
+        link = self._link
+        until_tick = self._next_tick - now() if link.state.fault else _LONGEST_WAIT
+        piece = link.read(decoder.needed, min(max(until_tick, 0.0), _LONGEST_WAIT), stop)
+        if piece and link.feed:
+            self._decode(decoder, link.feed, piece)
+        self._tick()
+
+    def _decode(self, decoder: Decoder, feed: Feed, piece: Piece) -> None:
+        if piece.after_gap:
+            decoder.reset()
+            self._fresh.clear()
+        self._fresh.append(piece.samples.T[self._link.rows])
+        for decision in decoder.push(self._fresh[-1]):
+            if feed.is_late:
+                samples = sum(signal.shape[1] for signal in self._fresh)
+                self._link.drop_backlog(feed, samples / self._model.rate)
+                continue
+            command = NONE if self._suspended else decision.command
+            self._publish(replace(decision, time=feed.time_of(piece), command=command), piece)
+            if self._suspended:
+                decoder.clear_evidence()
+
+    def _tick(self) -> None:
+        """Keep the outlets going while there are no windows. A new fault goes out at once."""
+        status = self._link.state.fault
+        if status and (now() >= self._next_tick or status != self._status):
+            self._publish(Decision(time=now(), status=status))
+
+    def _publish(self, decision: Decision, piece: Piece | None = None) -> None:
+        self._outlets.push(decision)
+        sent = now()
+        self._status, self._next_tick = decision.status, sent + self._model.hop
+        delay = signal = None
+        if piece:
+            delay = sent - min(decision.time, piece.arrived)
+            self.counters.count(decision, delay)
+            self._link.note_window()
+            signal = np.concatenate(self._fresh, axis=1)
+            self._fresh.clear()
+        if self.observers:
+            self._notify(self._snapshot(decision, delay, signal))
+
+    def _snapshot(
+        self, decision: Decision, delay: float | None, signal: np.ndarray | None
+    ) -> Snapshot:
+        live = self._decoder if signal is not None else None
+        return Snapshot(
+            decision=decision,
+            evidence=dict(live.evidence) if live else dict.fromkeys(self._model.classes, 0.0),
+            threshold=self._model.trigger.threshold,
+            channel_states=dict(live.channel_states) if live else {},
+            fires=self._model.above_chance or self._insist,
+            suspended=self._suspended,
+            stream=self._link.feed.inlet.advert.name if self._link.feed else "",
+            stream_state=self._link.state.sentence,
+            delay=delay,
+            counters=self.counters.to_dict(),
+            signal=signal,
+        )
+
+    def _notify(self, snapshot: Snapshot) -> None:
+        for observer in list(self.observers):
+            try:
+                observer(snapshot)
+            except Exception:
+                logger.exception("An observer failed, and is left out from now on.")
+                self.observers.remove(observer)

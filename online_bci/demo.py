@@ -1,0 +1,108 @@
+"""The whole path with no hardware: a simulated person, real LSL, the daemon and a listener."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from online_bci.daemon.daemon import Daemon
+from online_bci.decoding.decision import NONE, REST, Decision
+from online_bci.lsl.listener import listen
+from online_bci.model.model import Model
+from online_bci.recordings import cues
+from online_bci.recordings.timeline import REACTION
+from online_bci.simulation.person import Person
+from online_bci.simulation.run import simulate_recording
+from online_bci.sources.amplifier import Amplifier
+from online_bci.threads import alongside
+from online_bci.training.calibration import calibrate
+
+_STREAM = "sim"
+_DIFFICULTY = 0.3  # a gifted pilot, for a game that is fun
+_MINUTES = 4.0
+
+
+def demo_model(progress: Callable[[float], None]) -> Model:
+    """Calibrate on a run of the demo's person."""
+    run = simulate_recording(seed=0, minutes=_MINUTES, difficulty=_DIFFICULTY)
+    return calibrate([run], progress=progress)
+
+
+@dataclass
+class Score:
+    """Labels received, and how those inside one stretch of imagery or rest compare with its cue."""
+
+    windows: int = 0
+    correct: int = 0
+    commands: int = 0
+    truths: Counter[str] = field(default_factory=Counter)
+
+    def add(self, decision: Decision, truth: str | None) -> None:
+        """Count a window. One that was rejected counts as wrong."""
+        self.windows += 1
+        self.commands += decision.command != NONE
+        if truth is not None:
+            self.truths[truth] += 1
+            self.correct += decision.label == truth
+
+    def to_dict(self, classes: list[str]) -> dict[str, Any]:
+        """The demo's JSON. `accuracy` is null while nothing has been scored."""
+        scored = self.truths.total()
+        return {
+            "windows": self.windows,
+            "scored": scored,
+            "accuracy": self.correct / scored if scored else None,
+            "chance": 1 / len(classes),
+            "commands": self.commands,
+            "classes": classes,
+        }
+
+
+def cued_throughout(markers: Iterable[tuple[float, str]], start: float, end: float) -> str | None:
+    """The class, or rest, that held from a reaction time before `start` until `end`, if any."""
+    onset, marker = max((cue for cue in markers if cue[0] < end), default=(end, ""))
+    if onset + REACTION > start + 1e-6:
+        return None
+    return REST if marker == cues.REST else cues.cued_class(marker)
+
+
+class Demo:
+    """LSL must be confined before this is made. Enter `running` to start it."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.score = model, Score()
+        self.daemon = Daemon(model, stream=_STREAM)
+
+    @contextmanager
+    def running(self, stop: threading.Event) -> Iterator[Iterator[Decision]]:
+        """Yield the decisions that come back over LSL, from the first label until `stop`."""
+        # Another run than the one that the model was trained on.
+        self.amplifier = Amplifier(Person(seed=1, difficulty=_DIFFICULTY), _STREAM, seed=1)
+        with (
+            threadpool_limits(1),
+            self.amplifier,
+            alongside(stop, self.amplifier.run, self.daemon.run),
+            listen() as listener,
+        ):
+            yield self._scored(listener, stop)
+
+    def imagine(self, label: str | None) -> None:
+        """Have the person imagine a class, relax (""), or go back to its own trials (None)."""
+        if label is None:
+            self.amplifier.direct(None)
+        else:
+            self.amplifier.direct(cues.REST if label in ("", REST) else cues.CUE + label)
+
+    def _scored(self, decisions: Iterable[Decision], stop: threading.Event) -> Iterator[Decision]:
+        for decision in decisions:
+            if stop.is_set():
+                return
+            if decision.status not in ("no_signal", "late"):
+                span = decision.time - self.model.window, decision.time
+                self.score.add(decision, cued_throughout(self.amplifier.cues.copy(), *span))
+            if self.score.windows:
+                yield decision

@@ -1,0 +1,1 @@
+"""A person's sitting: the contact check and the cued trials."""

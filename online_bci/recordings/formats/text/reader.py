@@ -1,0 +1,170 @@
+"""Text files with a column for each channel and a row for each sample."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from online_bci.channels import roles
+from online_bci.channels.sources import Source
+from online_bci.errors import BCIError
+from online_bci.recordings.events import event_name, runs, trigger_events
+from online_bci.recordings.formats import sample_times
+from online_bci.recordings.formats.contents import Contents, Hints, check_size
+from online_bci.recordings.formats.text.delimited import Table, read_table
+from online_bci.recordings.formats.text.recorders import Layout, find_layout
+from online_bci.recordings.formats.text.time_column import find_times
+from online_bci.recordings.recording import Event, Segment
+from online_bci.text import listing
+
+_TRIAL_COLUMNS = ("trial", "epoch", "trial id", "trial number", "trial index", "epoch id")
+
+
+def read(path: Path, hints: Hints) -> Contents:
+    """Read a table, with its rate from the user, the file's own words, or its time column."""
+    table = read_table(path)
+    layout = find_layout(table)
+    notices = table.notices + layout.notices
+    check_size(0, 0, hints.rate or layout.rate)
+    times = find_times(table, layout, hints.rate or layout.rate, notices)
+    if layout.counter is not None and np.isfinite(counts := table.numbers(layout.counter)).all():
+        times = counts / (hints.rate or layout.rate)
+    rate, stretches = _find_rate(times, layout, hints.rate, len(table.cells), notices)
+    stamps = np.arange(len(table.cells)) / rate if times is None else times
+
+    spelled = list(map(roles.words, layout.names))
+    listed = _listed_events(table, spelled, layout)
+    label_columns = _label_columns(table, layout, hints.labels)
+    signal = _numbers(table, layout, label_columns, notices)
+    check_size(len(signal), signal.shape[1], rate)
+    trials = [table.texts(c).to_numpy() for c, name in enumerate(spelled) if name in _TRIAL_COLUMNS]
+    cuts = [stretch.start for stretch in stretches] + [s for t in trials for s in runs(t)[0]]
+    events = []
+    for column in label_columns:
+        labels = bool(hints.labels) or roles.role_by_name(layout.names[column]) != roles.TRIGGER
+        events += _events(table, column, rate, cuts, labels)
+
+    segments = sample_times.cut_segments(signal, stamps, stretches, rate)
+    starts = [stretch.start for stretch in stretches]
+    for event in events:
+        number = np.searchsorted(starts, round(event.onset * rate), side="right") - 1
+        segments[number].events.append(replace(event, onset=event.onset - starts[number] / rate))
+    sample_times.place_events(listed, segments, stamps, stretches, rate)
+    epoched = _as_epochs(segments, stamps[starts], rate)
+    source = Source(len(signal), layout.names, layout.types, layout.units)
+    return Contents(source, rate, segments, epoched, notices=notices)
+
+
+def _find_rate(
+    times: np.ndarray | None, layout: Layout, given: float | None, rows: int, notices: list[str]
+) -> tuple[float, list[slice]]:
+    """The rate, and the stretches between breaks."""
+    rate, stretches = given or layout.rate, [slice(0, rows)]
+    if times is not None and 1e-6 < (period := sample_times.rough_period(times)) < 1e3:
+        stretches = sample_times.find_stretches(times, period)
+        measured = sample_times.measure_rate(times, stretches)
+        if not rate and measured:
+            near = [usual for usual in layout.rates if abs(measured / usual - 1) < 0.15]
+            rate = min(
+                near, key=lambda r: abs(r - measured), default=sample_times.nominal_rate(measured)
+            )
+        notices += sample_times.rate_notices(rate or 1, measured, rows)
+    if not rate:
+        raise BCIError(
+            "Its sampling rate is not known: it states none, and no column tells the time. "
+            "Give it with --rate, such as --rate 250."
+        )
+    return float(rate), stretches
+
+
+def _listed_events(table: Table, spelled: list[str], layout: Layout) -> list[Event]:
+    """OpenViBE lists a row's events with their own times, parted by colons."""
+    wanted = ("event id", "event date", "event duration")
+    if not set(wanted) <= set(spelled):
+        return []
+    columns = [spelled.index(name) for name in wanted]
+    for column in columns:
+        layout.types[column] = roles.LABEL
+    rows = pd.concat([table.texts(column) for column in columns], axis=1)
+    events = []
+    for line, *cells in rows[rows[0] != ""].itertuples():
+        lists = [cell.replace(",", ".").split(":") for cell in cells]
+        try:
+            for code, date, duration in zip(*lists, strict=True):
+                events.append(Event(event_name(code), float(date), float(duration)))
+        except ValueError as error:
+            raise BCIError(f"Line {line} has events without a date. Correct that line.") from error
+    return events
+
+
+def _label_columns(table: Table, layout: Layout, wanted: str | None) -> list[int]:
+    """The column that was asked for; else those named so; else those that hold a few words."""
+    names = [name or f"Ch{column + 1}" for column, name in enumerate(layout.names)]
+    if wanted:
+        spellings = [(name.casefold(), str(column + 1)) for column, name in enumerate(names)]
+        found = [c for c, spelling in enumerate(spellings) if wanted.strip().casefold() in spelling]
+        if not found:
+            raise BCIError(
+                f"It has no column {wanted} for --labels, nor is that a file. "
+                f"Its columns are: {listing(names, 80)}."
+            )
+        return found[:1]
+    free = [column for column, declared in enumerate(layout.types) if not declared]
+    named = [c for c in free if roles.role_by_name(names[c]) in (roles.LABEL, roles.TRIGGER)]
+    if {"x", "z"} <= {name.casefold() for name in names}:  # then y is an axis, not a label
+        named = [column for column in named if names[column].casefold() != "y"]
+    texts = [c for c in free if c not in named and not roles.role_by_name(names[c])]
+    texts = [c for c in texts if not table.is_numeric(c)]
+    return named + [c for c in texts if 1 < table.texts(c).nunique() <= 200]
+
+
+def _numbers(table: Table, layout: Layout, labels: list[int], notices: list[str]) -> np.ndarray:
+    """(columns, rows). Columns that can't be a signal stay zero, and get a type that says why."""
+    signal = np.zeros(table.cells.shape[::-1])
+    gaps = 0
+    for column, name in enumerate(layout.names):
+        role = roles.role_by_name(name)
+        if column in labels or role in (roles.LABEL, roles.TRIGGER):
+            layout.types[column] = roles.LABEL
+        elif layout.types[column] in (roles.LABEL, roles.TIME):
+            continue
+        elif table.is_numeric(column) or roles.is_electrode(name):
+            signal[column] = table.numbers(column)
+            empty = np.isnan(signal[column])
+            if empty.all() and not roles.is_electrode(name):
+                layout.types[column] = roles.UNUSED
+            elif empty.mean() > 0.9 and not roles.is_electrode(name):
+                layout.types[column] = roles.TRIGGER
+            elif role is None and not layout.types[column]:
+                gaps += int(empty.sum())
+        else:
+            layout.types[column] = roles.NOTES
+    if gaps:
+        notices.append(f"Cells without a value count as missing samples: {gaps}.")
+    return signal
+
+
+def _events(table: Table, column: int, rate: float, cuts: list[int], labels: bool) -> list[Event]:
+    """The events of a label column, timed by their rows. See `trigger_events`."""
+    if table.cells[column].dtype.kind in "iuf":
+        return trigger_events(table.numbers(column), rate, labels=labels, cuts=cuts)
+    codes, cells = pd.factorize(table.texts(column))
+    names = list(map(event_name, cells))
+    # "Left" and "left" are one label, spelled as it is most often. "0" and "" keep their meaning.
+    spellings = ["0", *(names[code] for code in np.argsort(-np.bincount(codes), kind="stable"))]
+    places = {name.casefold(): place for place, name in reversed(list(enumerate(spellings)))}
+    values = np.array([places[name.casefold()] if name else np.nan for name in names])[codes]
+    events = trigger_events(values, rate, labels=True, cuts=cuts)
+    return [replace(event, name=spellings[int(event.name)]) for event in events]
+
+
+def _as_epochs(segments: list[Segment], firsts: np.ndarray, rate: float) -> bool:
+    """Where time starts anew with each trial, make the segments epochs with their cue at 0."""
+    labelled = all(len({event.name for event in segment.events}) == 1 for segment in segments)
+    if len(segments) < 3 or np.ptp(firsts) > 1 / rate or not labelled:
+        return False
+    for segment in segments:
+        cue = segment.events[0]
+        segment.start, segment.events = 0.0, [Event(cue.name, cue.onset or max(0, -firsts[0]))]
+    return True

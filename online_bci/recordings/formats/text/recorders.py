@@ -1,0 +1,171 @@
+"""What the columns of a table are, with the layouts of the recorders that leave that unsaid."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from online_bci.channels import roles
+from online_bci.channels.units import parse_unit
+from online_bci.errors import BCIError
+from online_bci.recordings.formats.text.delimited import Table
+
+_STATED_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsrate|(?<!\w )\brate|\bfs|\bsfreq)\b"
+    r"[^\d\n]{1,12}(\d+(?:[.,]\d+)?) ?(k?)",
+    re.IGNORECASE,
+)
+_RATE_COLUMN = re.compile(r"(sampl\w* ?(rate|freq\w*)|s?rate|fs|sfreq)( hz)?")
+# By the number of columns: the first EEG column, the number of them, and the boards' rates.
+_BRAINFLOW = {
+    7: (1, 4, (256,)),  # Muse 2016
+    8: (1, 4, (256,)),  # Muse 2 and S
+    11: (1, 8, (250, 256)),  # Notion, Crown
+    12: (1, 4, (250,)),  # BrainBit
+    15: (1, 4, (200,)),  # Ganglion
+    19: (0, 8, (250,)),  # Unicorn
+    24: (1, 8, (250,)),  # Cyton
+    32: (1, 16, (125, 250)),  # Cyton with Daisy, and the synthetic board
+}
+_UNICORN_COUNTER = 15
+
+
+@dataclass
+class Layout:
+    """A name, a type and a unit for each column; "" where the file doesn't tell.
+
+    `rate` is one that the file states, and `rates` those that its device can have. `counter` is a
+    column that counts samples without ever wrapping, and so shows lost ones.
+    """
+
+    names: list[str]
+    types: list[str]
+    units: list[str]
+    rate: float | None = None
+    rates: tuple[float, ...] = ()
+    counter: int | None = None
+    notices: list[str] = field(default_factory=list)
+
+    def declare(self, first: int, count: int, name: str, start: int = 1) -> None:
+        """Make `count` columns the EEG, in microvolts, and those without a name auxiliary."""
+        for column, given in enumerate(self.names):
+            if first <= column < first + count:
+                self.names[column] = given or f"{name} {column - first + start}"
+                self.units[column] = "uV"
+            elif not given:
+                self.names[column], self.types[column] = f"Column {column + 1}", roles.AUXILIARY
+
+
+def find_layout(table: Table) -> Layout:
+    """What the header and the preamble say, completed for a recorder that is recognised."""
+    width = table.cells.shape[1]
+    header = table.header or [""] * width
+    layout = Layout(list(header), [""] * width, [""] * width)
+    if sum(name.isdigit() for name in header) >= width - 1 > 1:  # pandas numbers unnamed columns
+        layout.names = [name if not name.isdigit() else "" for name in header]
+    for column, name in enumerate(layout.names):
+        match = re.fullmatch(r"(.+?)(?:\s*[(\[]|[_ ](?=\w\w$))(\D+?)[)\]]?", name)
+        if match and parse_unit(match[2]):
+            layout.names[column], layout.units[column] = match[1], match[2]
+        elif _RATE_COLUMN.fullmatch(roles.words(name)):
+            layout.rate, layout.types[column] = table.numbers(column)[0], roles.STATUS
+    if stated := _STATED_RATE.search(table.preamble):
+        layout.rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
+    any(
+        recognise(table, layout) for recognise in (_openbci, _openvibe, _unicorn, _brainflow, _muse)
+    )
+    return layout
+
+
+def _is_unix_time(table: Table, column: int) -> bool:
+    if not table.is_numeric(column):
+        return False
+    values = table.numbers(column)
+    middle = values[len(values) // 2]
+    return bool(
+        (1e9 < middle < 4e9 or 1e12 < middle < 4e12) and abs(values[-1] / middle - 1) < 1e-3
+    )
+
+
+def _openbci(table: Table, layout: Layout) -> bool:
+    """The GUI's three layouts: an index, the EEG, and other columns that only the last names."""
+    if "openbci" not in table.preamble.casefold():
+        return False
+    width = len(layout.names)
+    stated = re.search(r"number of channels\D{1,5}(\d+)", table.preamble, re.IGNORECASE)
+    count = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 10 else 4
+    if len(table.cells) > 1 and table.texts(1).iloc[0].strip("0.,") == "":
+        first = table.cells.iloc[0].dropna()
+        if not any(str(cell).strip("0., ") for cell in first):  # version 5 starts with blank zeros
+            table.cells = table.cells.iloc[1:]
+    layout.names[0] = layout.names[0] or "Sample Index"
+    for column in range(count + 1, width):
+        if not layout.names[column] and _is_unix_time(table, column):
+            layout.names[column] = "Timestamp"
+    layout.declare(1, count, "EXG Channel", start=0)
+    return True
+
+
+def _openvibe(table: Table, layout: Layout) -> bool:
+    if not (match := re.fullmatch(r"time:([\d.,x:]+)(hz)?", layout.names[0], re.IGNORECASE)):
+        return False
+    if not match[2] or not (rate := re.fullmatch(r"\d+(\.\d+)?", match[1])):
+        raise BCIError("It holds no signal, but OpenViBE's features or spectra. Write the signal.")
+    layout.rate, layout.names[0] = float(rate[0]), "Time (s)"
+    # Its Epoch counts buffers, not trials.
+    layout.names = ["Epoch index" if n.casefold() == "epoch" else n for n in layout.names]
+    return True
+
+
+def _unicorn(table: Table, layout: Layout) -> bool:
+    """Unicorn Recorder: 8 EEG, 6 motion, battery, counter, validity, and perhaps a trigger."""
+    width = len(layout.names)
+    if any(layout.names):
+        spelled = list(map(roles.words, layout.names))
+        if "validation indicator" not in spelled and not {"eeg 8", "cnt", "valid"} <= {*spelled}:
+            return False
+        layout.counter = next((spelled.index(n) for n in ("counter", "cnt") if n in spelled), None)
+    elif width in (17, 18) and len(table.cells) > 2 and table.is_numeric(_UNICORN_COUNTER):
+        if np.median(np.diff(table.numbers(_UNICORN_COUNTER))) != 1:
+            return False
+        layout.counter = _UNICORN_COUNTER
+        layout.names[17:] = ["Trigger"] * (width - 17)
+        layout.notices.append("It has no header, and is read as Unicorn Recorder's layout.")
+    else:
+        return False
+    layout.rate = 250.0
+    layout.declare(0, 8 * roles.is_numbered(layout.names[0] or "1"), "EEG")
+    return True
+
+
+def _brainflow(table: Table, layout: Layout) -> bool:
+    """BrainFlow has no header. Its last columns are the Unix time and the marker."""
+    width = len(layout.names)
+    if any(layout.names) or width < 4 or not _is_unix_time(table, width - 2):
+        return False
+    layout.names[-2:] = "Timestamp", "Marker"
+    skipped = int(table.header is not None and not table.header[0])  # pandas' index
+    if width - skipped in _BRAINFLOW:
+        first, count, layout.rates = _BRAINFLOW[width - skipped]
+        layout.declare(first + skipped, count, "EXG Channel", start=0)
+        found = f"columns {first + skipped + 1} to {first + skipped + count} are the EEG"
+    else:
+        found = "its board is not known, so check which columns are the EEG"
+    layout.notices.append(f"It has no header, and is read as BrainFlow's layout: {found}.")
+    return True
+
+
+def _muse(table: Table, layout: Layout) -> bool:
+    electrodes = ("TP9", "AF7", "AF8", "TP10")
+    names = [name.upper().removeprefix("RAW_") for name in layout.names]
+    if {name for name in names if roles.is_electrode(name)} != set(electrodes):
+        return False
+    layout.rates = (256.0,)
+    if names[-1] == "ELEMENTS":  # Mind Monitor gives each event a row without a sample
+        sampled, last = table.cells[names.index("TP9")].notna(), len(names) - 1
+        table.cells[last] = table.cells[last].shift()
+        table.cells = table.cells[sampled] if sampled.any() else table.cells
+    for column, name in enumerate(names):
+        if name in electrodes:
+            layout.names[column], layout.units[column] = name, layout.units[column] or "uV"
+    return True

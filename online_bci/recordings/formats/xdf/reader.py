@@ -1,0 +1,250 @@
+"""XDF, as LabRecorder and `online-bci record` write it."""
+
+import gzip
+import mmap
+import re
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from online_bci.channels import roles
+from online_bci.channels.sources import sort_channels
+from online_bci.errors import BCIError
+from online_bci.limits import MAX_CHANNELS, MAX_VALUES
+from online_bci.recordings.events import event_name, trigger_events
+from online_bci.recordings.formats import sample_times
+from online_bci.recordings.formats.contents import Contents, Hints, check_size
+from online_bci.recordings.formats.xdf.chunks import Header, Samples, Stream, XdfFile
+from online_bci.recordings.formats.xdf.clocks import foreign_shift, synchronise
+from online_bci.recordings.recording import Event
+from online_bci.text import listing
+
+# A decoder's answers look like cues: those of BCI Essentials, and this package's own outlets.
+_ANSWER_TYPES = ("bci", "bci_essentials_predictions", "probabilities")
+_ANSWER_NAMES = ("-labels", "-commands", "-status")
+
+
+def read(path: Path, hints: Hints) -> Contents:
+    """Read the signal stream, with the events of the marker streams on its samples."""
+    with _mapped(path) as data:
+        file = XdfFile(data)
+        streams, notices = list(file.streams.values()), list[str]()
+        parts = _choose_signal(file, hints.signal, notices)
+        header = parts[0].header
+        check_size(header.source.count, sum(part.count for part in parts))
+        signal, joins = _load_signal(file, parts, notices)
+        events = []
+        for stream in _choose_markers(streams, parts, hints.labels, notices):
+            markers = synchronise(stream, file.load(stream))
+            events += _events(stream.header, _aligned(stream, markers, signal, notices))
+    if file.cut or not any(stream.closed for stream in streams):
+        notices.append("The file is cut short or was not closed. What is whole is read.")
+    if file.damaged:
+        notices.append(f"Damaged parts of the file were skipped: {file.damaged}.")
+
+    stamps = signal.stamps
+    period = sample_times.rough_period(stamps)
+    # Stamps that say nothing sensible about the rate can still show the breaks.
+    period = period if 1e-6 < period < 1e3 else 1 / (hints.rate or header.rate or 1)
+    stretches = sample_times.find_stretches(stamps, period, joins)
+    measured = sample_times.measure_rate(stamps, stretches)
+    if not (rate := hints.rate or header.rate or measured and sample_times.nominal_rate(measured)):
+        raise BCIError("Its signal stream states no rate. Give it with --rate.")
+    check_size(header.source.count, len(stamps), rate)
+    notices += sample_times.rate_notices(rate, measured, len(stamps))
+    if any(stamps[part.start] < stamps[part.start - 1] for part in stretches[1:]) and events:
+        notices.append("The signal's clock jumps back, so cues after that may be misplaced.")
+    segments = sample_times.cut_segments(signal.values.T, stamps, stretches, rate)
+    sample_times.place_events(events, segments, stamps, stretches, rate)
+    return Contents(header.source, rate, segments, notices=notices)
+
+
+@contextmanager
+def _mapped(path: Path) -> Iterator[bytes | mmap.mmap]:
+    """The file's bytes, unpacked, without taking memory for them."""
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        if file.peek(2)[:2] == b"\x1f\x8b":
+            packed = gzip.GzipFile(fileobj=file)
+            file = stack.enter_context(tempfile.TemporaryFile())  # type: ignore[arg-type]
+            with suppress(EOFError, zlib.error, gzip.BadGzipFile):  # keep what came before
+                while file.write(packed.read1(2**20)):
+                    if file.tell() > 4 * MAX_VALUES:
+                        raise BCIError(f"It unpacks to over {4 * MAX_VALUES:,} bytes. Split it.")
+            file.flush()
+            if not file.tell():
+                raise BCIError("It can't be unpacked. Copy it again.")
+        yield stack.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+
+def _title(stream: Stream) -> str:
+    source = stream.header.source
+    return f'#{stream.id} "{source.stream_name}" ({source.stream_type}, {stream.count} samples)'
+
+
+def _titles(streams: list[Stream]) -> str:
+    return ", ".join(map(_title, streams[:20]))
+
+
+def _called(streams: list[Stream], wanted: str) -> list[Stream]:
+    """The streams with that number or name, or else with that type."""
+    wanted = wanted.strip().casefold()
+    named = [
+        stream
+        for stream in streams
+        if wanted in (f"#{stream.id}", str(stream.id), stream.header.source.stream_name.casefold())
+    ]
+    return named or [s for s in streams if s.header.source.stream_type.casefold() == wanted]
+
+
+def _is_markers(header: Header) -> bool:
+    role = roles.role_by_name(header.source.stream_type)
+    if header.dtype is None or role in (roles.TRIGGER, roles.LABEL):
+        return True
+    brain = re.search("eeg|meg|exg", header.source.stream_type.casefold())
+    return not header.rate and header.source.count == 1 and not role and not brain
+
+
+def _merit(stream: Stream) -> tuple[bool, bool, bool, int]:
+    """How much a stream looks like the brain signal."""
+    source = stream.header.source
+    brain = source.count > MAX_CHANNELS or set(sort_channels(source).kinds) & set(roles.BRAIN)
+    return (
+        bool(brain) and not roles.role_by_name(source.stream_type),
+        bool(re.search("eeg|meg|exg", source.stream_type.casefold())),
+        any(map(roles.is_electrode, source.names or ())),
+        stream.count * source.count,
+    )
+
+
+def _choose_signal(file: XdfFile, wanted: str | None, notices: list[str]) -> list[Stream]:
+    """The signal's stream: several, if it was lost and found again."""
+    streams = list(file.streams.values())
+    found = f"Its streams are: {_titles(streams) or 'none'}."
+    if wanted and not _called(streams, wanted):
+        raise BCIError(f"It has no stream {wanted} for --signal. {found}")
+    offered = _called(streams, wanted) if wanted else streams
+    numeric = [s for s in offered if s.count and s.header.dtype]
+    numeric = [s for s in numeric if wanted or not _is_markers(s.header)]
+    merits = {stream.id: _merit(stream) for stream in numeric}
+    best = max(numeric, key=lambda stream: merits[stream.id], default=None)
+    if best is None or not (wanted or merits[best.id][0]):
+        advice = "It is cut short or damaged" if file.cut or file.damaged else "Record it again"
+        advice = "If one of them is, name it with --signal and --channels" if best else advice
+        raise BCIError(f"It holds no EEG or MEG signal. {found} {advice}.")
+    parts = [stream for stream in numeric if stream.header == best.header]
+    if rivals := [s for s in numeric if s not in parts and merits[s.id][0]]:
+        notices.append(_rivals(best, rivals))
+    return parts
+
+
+def _rivals(chosen: Stream, others: list[Stream]) -> str:
+    return (
+        f"The signal is taken from {_title(chosen)}, not from {_titles(others)}. "
+        "--signal chooses another, by name or number."
+    )
+
+
+def _load_signal(
+    file: XdfFile, parts: list[Stream], notices: list[str]
+) -> tuple[Samples, list[int]]:
+    """The parts one after another, and the rows at which they join."""
+    loaded = [(part, synchronise(part, file.load(part))) for part in parts]
+    loaded = sorted((pair for pair in loaded if len(pair[1].stamps)), key=lambda p: p[1].places[0])
+    if not loaded:
+        raise BCIError("It holds no signal: not one sample is whole. It is cut short or damaged.")
+    kept, twins = loaded[:1], []
+    for part, samples in loaded[1:]:
+        earlier = kept[-1][1]
+        later = samples.stamps[0] > earlier.stamps[-1] - 1
+        if (
+            later
+            or samples.places[0] > earlier.places[-1]
+            and samples.stamps[-1] < earlier.stamps[0]
+        ):
+            kept.append((part, samples))
+        else:  # two amplifiers of one make, at the same time
+            twins.append(part)
+    if twins:
+        notices.append(_rivals(kept[0][0], twins))
+    if len(kept) == 1:
+        return kept[0][1], []
+    joined = Samples(*map(np.concatenate, zip(*(samples for _, samples in kept), strict=True)))
+    return joined, np.cumsum([len(samples.stamps) for _, samples in kept]).tolist()
+
+
+def _choose_markers(
+    streams: list[Stream], signal: list[Stream], wanted: str | None, notices: list[str]
+) -> list[Stream]:
+    if wanted:
+        names = [wanted] if _called(streams, wanted) else wanted.split(",")
+        if missing := [name for name in names if not _called(streams, name)]:
+            raise BCIError(
+                f"It has no stream or file {listing(missing)} for --labels. "
+                f"Its streams are: {_titles(streams)}."
+            )
+        called = [s for name in names for s in _called(streams, name) if s not in signal]
+        return [stream for stream in called if _is_markers(stream.header)] or called
+    markers = [s for s in streams if s.count and s not in signal and _is_markers(s.header)]
+    answers = [stream for stream in markers if _is_answer(stream, streams)]
+    if answers:
+        notices.append(
+            f"{_titles(answers)}: left out, as a decoder's answers are not cues. "
+            "--labels chooses the marker streams."
+        )
+    return [stream for stream in markers if stream not in answers]
+
+
+def _is_answer(stream: Stream, streams: list[Stream]) -> bool:
+    source = stream.header.source
+    daemon = source.stream_name.rpartition("-")[0]
+    outlets = {daemon + ending for ending in _ANSWER_NAMES}
+    siblings = outlets & {other.header.source.stream_name for other in streams}
+    own = source.stream_name in outlets and (daemon == "bci" or len(siblings) > 1)
+    return own or source.stream_type.casefold() in _ANSWER_TYPES
+
+
+def _aligned(stream: Stream, markers: Samples, signal: Samples, notices: list[str]) -> Samples:
+    """The markers in the signal's clock."""
+    if found := foreign_shift(markers, signal):
+        notices.append(
+            f"{_title(stream)} and the signal are stamped by different clocks. They were aligned "
+            f"by their order in the file, to within about {found[1]:.1g} s."
+        )
+        return markers._replace(stamps=markers.stamps - found[0])
+    inside = (markers.stamps > signal.stamps.min() - 5) & (markers.stamps < signal.stamps.max() + 5)
+    if len(inside) and not inside.any():
+        notices.append(
+            f"{_title(stream)} is left out, as no marker falls within the signal. If the two are "
+            "stamped by different clocks, nothing in the file ties these together: "
+            "make the sender use LSL's clock."
+        )
+        return Samples(*(column[:0] for column in markers))
+    return markers
+
+
+def _events(header: Header, markers: Samples) -> list[Event]:
+    values, stamps, source = markers.values, markers.stamps, header.source
+    if header.dtype and source.stream_type == "annotations" and source.names:
+        # mne-lsl has a channel for each name, which holds the duration, or -1 for none.
+        return [
+            Event(source.names[column], stamps[row], max(0.0, float(values[row, column])))
+            for row, column in np.argwhere(np.nan_to_num(values))
+        ]
+    if header.dtype and header.rate and (values[1:] == values[:-1]).sum() > values.size / 2:
+        return [
+            replace(event, onset=stamps[round(event.onset * header.rate)])
+            for channel in values.T
+            for event in trigger_events(channel, header.rate)
+        ]
+    return [
+        Event(name, stamp)
+        for stamp, row in zip(stamps.tolist(), values, strict=True)
+        for name in map(event_name, row)
+        if name not in ("", "nan")
+    ]

@@ -1,0 +1,59 @@
+"""Probabilities over time, as the scores and the threshold read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from online_bci.decoding.decision import Decision
+from online_bci.decoding.decoder import Decoder
+from online_bci.recordings.recording import Recording
+from online_bci.recordings.trials import Trial
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Consecutive windows of one segment of one recording.
+
+    `times` (windows,) are their ends in seconds from the segment's first sample. `probabilities`
+    is (windows, classes), and NaN where a window was rejected. `window` is in seconds.
+    """
+
+    recording: int
+    segment: int
+    times: np.ndarray
+    probabilities: np.ndarray
+    window: float
+    rate: float
+
+
+def replay(
+    decoder: Decoder, recordings: Sequence[Recording], run: int, part: int, samples: slice
+) -> Trace:
+    """Decode these `samples` of one segment, as a stream that starts there."""
+    model, rate = decoder.model, recordings[run].rate
+    decoder.reset()
+    decisions = decoder.push(recordings[run].segments[part].signal[:, samples])
+    ends = (samples.start or 0) + np.array([round(each.time * model.rate) for each in decisions])
+    probabilities = probabilities_of(decisions, len(model.classes))
+    return Trace(run, part, ends / rate, probabilities, model.grid.length / rate, rate)
+
+
+def probabilities_of(decisions: Sequence[Decision], classes: int) -> np.ndarray:
+    """The decisions' probabilities as a trace holds them."""
+    rows = [list((d.probabilities or {}).values()) or [np.nan] * classes for d in decisions]
+    return np.array(rows).reshape(-1, classes)
+
+
+def windows_of(trial: Trial, times: np.ndarray, window: float, rate: float) -> np.ndarray:
+    """The indices of the windows that lie in a trial, given the times of their ends.
+
+    A trial little longer than a window can fall between two; it gets the one that covers most.
+    """
+    slack = 0.75 / rate
+    first = np.searchsorted(times, trial.start + window - slack)
+    last = np.searchsorted(times, trial.stop + slack)
+    if first < last or not len(times):
+        return np.arange(first, last)
+    distance = abs(times - (trial.start + trial.stop + window) / 2)
+    return np.flatnonzero(distance <= min(distance.min(), window / 2))[:1]

@@ -1,1 +1,0 @@
-"""The long-running parts: the daemon, its outputs, the live session and the demo."""

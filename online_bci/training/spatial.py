@@ -1,6 +1,0 @@
-"""Every spatial step that a recipe can name."""
-
-from online_bci.training.eyes import EOGRegression, EyeICA
-from online_bci.training.references import AverageReference, Difference, Laplacian
-
-AnyStep = AverageReference | Laplacian | Difference | EyeICA | EOGRegression
