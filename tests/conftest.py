@@ -3,12 +3,15 @@ import subprocess
 from contextlib import ExitStack
 
 import pytest
+from filelock import FileLock
 
 from online_bci.lsl.confinement import confined
 from tests.support import COMMAND, DATA
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# Hundreds of child processes would each compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_configure(config):
@@ -16,6 +19,11 @@ def pytest_configure(config):
     stack = ExitStack()
     stack.enter_context(confined())
     config.add_cleanup(stack.close)
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests mostly wait, so they start first and don't leave the cores idle last."""
+    items.sort(key=lambda item: item.path.parent.name != "web")
 
 
 @pytest.fixture(scope="session")
@@ -27,14 +35,28 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def model_path(tmp_path_factory):
+def calibrated(tmp_path_factory):
+    """`calibrated(name, train)` is the path of `train()`'s model, made once for all workers."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+    def path_of(name, train):
+        path = folder / f"{name}.bci"
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                train().save(path)
+        return path
+
+    return path_of
+
+
+@pytest.fixture(scope="session")
+def model_path(calibrated):
     """A model of left, right and rest, from a run of the simulator's default person."""
     from online_bci import calibrate
     from online_bci.simulation.run import simulate_recording
 
-    path = tmp_path_factory.mktemp("model") / "me.bci"
-    calibrate([simulate_recording(seed=100, minutes=6)]).save(path)
-    return path
+    return calibrated("me", lambda: calibrate([simulate_recording(seed=100, minutes=6)]))
 
 
 @pytest.fixture(scope="session")

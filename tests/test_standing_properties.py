@@ -1,4 +1,4 @@
-"""What holds for every recipe. That live equals `predict` is in service/test_daemon.py."""
+"""What holds for every recipe. That live equals `predict` is in daemon/test_daemon.py."""
 
 from dataclasses import replace
 from functools import cache
