@@ -5,12 +5,18 @@ from typing import Annotated, Any
 
 import typer
 
-from online_bci.cli.options import split_names
+from online_bci.cli.options import Events, Rest, parse_events, split_names
 from online_bci.cli.terminal import show
+from online_bci.errors import BCIError
 from online_bci.stopping import stop_on_signals
+
+_FOR_BOTH = {"name", "follow"}
+_FOR_STAND_IN = {"like", "files", "events", "rest"}
 
 
 def command(
+    context: typer.Context,
+    files: Annotated[list[Path] | None, typer.Argument(help="The recordings for --like.")] = None,
     name: Annotated[str, typer.Option(help="The stream's name.")] = "sim",
     classes: Annotated[
         str, typer.Option(help="Up to six of left, right, feet, tongue, face, head, or your own.")
@@ -23,6 +29,14 @@ def command(
         typer.Option(help="Picks the run; the head stays the same. Default: 0 saved, 1 live."),
     ] = None,
     difficulty: Annotated[float, typer.Option(help="From 0, easy, to 1, impossible.")] = 0.5,
+    day: Annotated[
+        int, typer.Option(help="On each day after the first, electrodes and gains are shifted.")
+    ] = 1,
+    like: Annotated[
+        bool, typer.Option("--like", help="Answer each cue with a real trial from the FILEs.")
+    ] = False,
+    events: Events = None,
+    rest: Rest = None,
     follow: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Do only what this marker stream cues."),
@@ -35,10 +49,24 @@ def command(
 ) -> None:
     """Simulate a person under an amplifier: the stream NAME, with its cues on NAME-markers.
 
-    The person does trials of its own, but follows a calibration session while there is one.
+    The person does trials of its own, but follows a session or the game while there is one.
+    With --like FILE..., a stand-in answers their cues with the trials of a real person.
 
     Example: online-bci simulate --classes left,right,feet
     """
+    _check_flags(context, like, files)
+    if files:
+        with stop_on_signals() as stop:
+            from online_bci.recordings.reading import read_recording
+            from online_bci.simulation.material import cut_material
+            from online_bci.simulation.stand_in import StandIn
+            from online_bci.sources.amplifier import simulate
+
+            chosen = parse_events(events, files)
+            material = cut_material([read_recording(file) for file in files], chosen, rest)
+            simulate(StandIn(material), name, 0, follow, stop)
+        return
+
     # The two defaults differ, so that a live run is never the one that a model was trained on.
     settings: dict[str, Any] = {
         "classes": split_names(classes) or [],
@@ -47,6 +75,7 @@ def command(
         "modality": modality.lower(),
         "seed": int(save is None) if seed is None else seed,
         "difficulty": difficulty,
+        "day": day,
     }
     if save is None:
         with stop_on_signals() as stop:
@@ -61,3 +90,14 @@ def command(
 
     write_recording(simulate_recording(minutes=minutes, **settings), save)
     show(f"Wrote {save}.")
+
+
+def _check_flags(context: typer.Context, like: bool, files: list[Path] | None) -> None:
+    if like != bool(files):
+        raise BCIError("--like and recordings go together, as in --like run1.edf run2.edf.")
+    for flag in context.params:
+        source = context.get_parameter_source(flag)
+        given = source is not None and source.name == "COMMANDLINE"
+        if given and flag not in _FOR_BOTH and like != (flag in _FOR_STAND_IN):
+            purpose = "the simulated person, not for --like" if like else "the recordings of --like"
+            raise BCIError(f"--{flag} is for {purpose}. Leave it out.")

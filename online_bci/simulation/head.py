@@ -3,7 +3,7 @@
 Coordinates are in head radii: x to the right ear, y to the nose, z up.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from online_bci.errors import BCIError
 from online_bci.limits import MAX_CHANNELS
 
 RADIUS = 0.095  # m
+_SHIFT, _SCATTER = 0.01, 0.002  # m between days: of the whole cap, and of each sensor
 _HELMET = 1.2  # MEG sensors stand off the scalp
 _STEP = np.radians(18)  # a tenth of the way from nasion to inion
 _ROWS = ("Fp", "AF", "F", "FC", "C", "CP", "P", "PO", "O")
@@ -81,6 +82,15 @@ class Sensors:
             field = offsets @ outwards
         field /= np.linalg.norm(offsets, axis=1) ** 3
         return field[: len(self.names)] / np.abs(field).max()
+
+    def put_on_again(self, rng: np.random.Generator) -> "Sensors":
+        """The same sensors on another day: all shifted one way, and each a little on its own."""
+        direction = rng.uniform(0, 2 * np.pi)
+        tilt = _SHIFT / RADIUS * np.array([np.cos(direction), np.sin(direction), 0])
+        places = self.places + np.cross(tilt, self.places)
+        places += rng.normal(0, _SCATTER / RADIUS, places.shape)
+        heights = np.linalg.norm(self.places, axis=1) / np.linalg.norm(places, axis=1)
+        return replace(self, places=places * heights[:, None])
 
 
 def make_sensors(count: int, modality: str) -> Sensors:

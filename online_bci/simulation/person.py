@@ -7,7 +7,8 @@ from scipy import signal
 
 from online_bci.errors import BCIError
 from online_bci.limits import MAX_RATE
-from online_bci.simulation.head import PLACES, make_sensors, spread
+from online_bci.recordings.cues import REST, cued_class
+from online_bci.simulation.head import PLACES, Sensors, make_sensors, spread
 from online_bci.simulation.noise import Bursts, Noise, band, lag, pink
 
 DIFFICULTY = 0.5
@@ -25,6 +26,7 @@ _SITES = [site for sites in AREAS.values() for site in sites]
 _BACKGROUND_SOURCES = 32
 _DEPTH = 0.62  # a source's distance from the head's centre, in radii
 _MAINS = 50.0  # Hz
+_GAIN_SPREAD = 0.15  # of the log gains between days: of all channels, and of each on its own
 # Sizes are written in microvolts. For MEG, one of them stands for 20 femtotesla.
 _SCALES = {"eeg": 1e-6, "mag": 2e-14}
 
@@ -33,7 +35,8 @@ class Person:
     """Gives signal chunk by chunk, in volts or tesla, and imagines what it is told to.
 
     `person` fixes the head and its rhythms, and `seed` the noise of one run. `difficulty` goes from
-    0, where imagery silences a rhythm, to 1, where it leaves no trace at all.
+    0, where imagery silences a rhythm, to 1, where it leaves no trace at all. On each
+    `day` after the first, the sensors sit elsewhere and have other gains.
     """
 
     def __init__(
@@ -47,10 +50,14 @@ class Person:
         difficulty: float = DIFFICULTY,
         artifacts: bool = True,
         person: int = 0,
+        day: int = 1,
     ) -> None:
         _check(classes, rate, difficulty, seed, person)
+        if day < 1:
+            raise BCIError(f"There is no day {day}. The first is --day 1.")
         self.classes, self.rate = list(classes), float(rate)
         self.sensors = make_sensors(channels, modality)
+        self.channels, self.kinds = self.sensors.names, [self.sensors.kind] * channels
         self.imagining: str | None = None
         self._strength, self._artifacts = 1 - difficulty, artifacts
         self._areas: dict[str, str] = {}
@@ -59,10 +66,16 @@ class Person:
 
         head = np.random.default_rng([0, person])
         peak = head.uniform(9.5, 11.5)
-        self._mixing = self._mix(head)
+        worn, gains = self.sensors, np.ones((channels, 1))
+        if day > 1:
+            today = np.random.default_rng([3, person, day])
+            worn = worn.put_on_again(today)
+            gains = today.lognormal(today.normal(0, _GAIN_SPREAD), _GAIN_SPREAD, gains.shape)
+        self._mixing = gains * _mix(worn, head)
         self._hum = head.uniform(0.5, 2.0, (channels, 1))
 
-        rngs = iter(np.random.default_rng([1, person, seed]).spawn(10))
+        run = [1, person, seed, day] if day > 1 else [1, person, seed]
+        rngs = iter(np.random.default_rng(run).spawn(10))
         self._background = Noise(_BACKGROUND_SOURCES, pink(rate), rate, next(rngs))
         self._alpha = Noise(2, band(peak - 1.5, peak + 0.5, rate), rate, next(rngs))
         self._mu = Noise(len(_SITES), band(peak - 1.5, peak + 1.5, rate), rate, next(rngs))
@@ -89,6 +102,11 @@ class Person:
             if label not in self._areas and free:
                 self._areas[label] = free[0]
 
+    def act_on(self, marker: str) -> None:
+        """Imagine what a marker cues, or relax for any other."""
+        label = cued_class(marker)
+        self.imagine(None if label == REST else label)
+
     def imagine(self, label: str | None) -> None:
         """Start to imagine a class, or relax for None. Six classes are all that it can learn."""
         self.imagining = label
@@ -106,7 +124,7 @@ class Person:
 
     def emit(self, count: int) -> np.ndarray:
         """The next (channels, count) samples, as float32."""
-        channels = len(self.sensors.names)
+        channels = len(self.channels)
         if count == 0:
             return np.zeros((channels, 0), np.float32)
         intent, self._reacting = signal.sosfilt(
@@ -130,24 +148,25 @@ class Person:
         self._sample += count
         return (chunk * _SCALES[self.sensors.kind]).astype(np.float32)
 
-    def _mix(self, head: np.random.Generator) -> np.ndarray:
-        """(channels, sources), with the sources in the order of `emit`."""
 
-        def near(place: np.ndarray, depth: float = _DEPTH) -> np.ndarray:
-            place = place + head.normal(0, 0.04, 3)
-            turn = head.uniform(0, 2 * np.pi)
-            return self.sensors.pattern(depth * place / np.linalg.norm(place), turn)
+def _mix(sensors: Sensors, head: np.random.Generator) -> np.ndarray:
+    """(channels, sources), with the sources in the order of `Person.emit`."""
 
-        columns = [
-            *(near(place, 0.5) for place in spread(_BACKGROUND_SOURCES, lowest=-0.1)),
-            *(near(PLACES[site]) for site in ("PO3", "PO4")),
-            *(near(PLACES[site]) for site in _SITES),
-            *(self.sensors.pattern(_DEPTH * PLACES["C1"], turn) for turn in (0, np.pi / 2)),
-            *(near(place, 0.3) for place in spread(4)),
-            near(np.array([0, 1, 0.1]), 0.55),  # the eyes
-            *(near(np.array([side, 0.2, 0.1]), 0.5) for side in (-1, 1)),  # the jaw
-        ]
-        return np.column_stack(columns)
+    def near(place: np.ndarray, depth: float = _DEPTH) -> np.ndarray:
+        place = place + head.normal(0, 0.04, 3)
+        turn = head.uniform(0, 2 * np.pi)
+        return sensors.pattern(depth * place / np.linalg.norm(place), turn)
+
+    columns = [
+        *(near(place, 0.5) for place in spread(_BACKGROUND_SOURCES, lowest=-0.1)),
+        *(near(PLACES[site]) for site in ("PO3", "PO4")),
+        *(near(PLACES[site]) for site in _SITES),
+        *(sensors.pattern(_DEPTH * PLACES["C1"], turn) for turn in (0, np.pi / 2)),
+        *(near(place, 0.3) for place in spread(4)),
+        near(np.array([0, 1, 0.1]), 0.55),  # the eyes
+        *(near(np.array([side, 0.2, 0.1]), 0.5) for side in (-1, 1)),  # the jaw
+    ]
+    return np.column_stack(columns)
 
 
 def _check(classes: Sequence[str], rate: float, difficulty: float, seed: int, person: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from online_bci.errors import BCIError
 from online_bci.limits import MAX_SECONDS, MAX_VALUES
-from online_bci.recordings.cues import Step, Timing, balanced, cued_class
+from online_bci.recordings.cues import Step, Timing, balanced
 from online_bci.recordings.recording import Event, Recording, Segment
 from online_bci.simulation.head import RADIUS
 from online_bci.simulation.person import DIFFICULTY, Person
@@ -32,6 +32,7 @@ def simulate_recording(
     difficulty: float = DIFFICULTY,
     artifacts: bool = True,
     person: int = 0,
+    day: int = 1,
 ) -> Recording:
     """One run of whole trials with the product's own cues. See `Person` for the arguments."""
     subject = Person(
@@ -43,6 +44,7 @@ def simulate_recording(
         difficulty=difficulty,
         artifacts=artifacts,
         person=person,
+        day=day,
     )
     most = min(MAX_SECONDS, MAX_VALUES / channels / rate) / 60
     if not 0 < minutes <= most:
@@ -62,7 +64,7 @@ def simulate_recording(
             break
         for step in steps:
             events.append(Event(step.marker, done / rate))
-            subject.imagine(cued_class(step.marker))
+            subject.act_on(step.marker)
             play(step.seconds)
     play(minutes * 60)
 
@@ -71,8 +73,8 @@ def simulate_recording(
     return Recording(
         name=f"simulated-{seed}",
         rate=float(rate),
-        channels=list(sensors.names),
-        kinds=[sensors.kind] * channels,
+        channels=list(subject.channels),
+        kinds=subject.kinds,
         segments=[Segment(signal, events)],
         positions={name: (x, y, z) for name, (x, y, z) in zip(sensors.names, places, strict=True)},
     )

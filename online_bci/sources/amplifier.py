@@ -1,6 +1,7 @@
-"""The simulated person as a live LSL amplifier."""
+"""The simulated person, or a stand-in for a real one, as a live LSL amplifier."""
 
 import logging
+import math
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -9,23 +10,31 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Self
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from online_bci.lsl.discovery import Finder
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import MarkerOutlet, SignalOutlet
-from online_bci.recordings.cues import CANCEL, CUE, END, PAUSE, Step, Timing, cue_stream, cued_class
+from online_bci.recordings.cues import CANCEL, CUE, END, PAUSE, Step, Timing, cue_stream
 from online_bci.recordings.events import event_name
 from online_bci.recordings.vocabulary import find_events, meaning
 from online_bci.simulation.person import Person
 from online_bci.simulation.run import endless_trials
+from online_bci.simulation.stand_in import StandIn
 from online_bci.threads import alongside
 
 logger = logging.getLogger(__name__)
 
 _TICK = 0.02  # s between chunks
-_UNITS = {"eeg": ("microvolts", 1e6), "mag": ("femtotesla", 1e15)}
+_MOST_MARKERS = 64  # in one pull
+_UNITS = {
+    "eeg": ("microvolts", 1e6),
+    "eog": ("microvolts", 1e6),
+    "mag": ("femtotesla", 1e15),
+    "grad": ("tesla/m", 1.0),
+}
 
 
 class Amplifier:
@@ -35,7 +44,7 @@ class Amplifier:
     its LSL time.
     """
 
-    def __init__(self, person: Person, name: str, seed: int = 0) -> None:
+    def __init__(self, person: Person | StandIn, name: str, seed: int = 0) -> None:
         self.person = person
         self.cues: deque[tuple[float, str]] = deque(maxlen=1000)
         self._trials = endless_trials(person.classes, seed)
@@ -43,11 +52,10 @@ class Amplifier:
         self._order: str | None = None
         self._steps = self._own_steps()
         self._start, self._sent, self._step_ends = 0.0, 0, 0
-        names, kind = person.sensors.names, person.sensors.kind
-        unit, self._scale = _UNITS[kind]
-        count = len(names)
+        units, scales = zip(*(_UNITS[kind] for kind in person.kinds), strict=True)
+        self._scale = np.array(scales, np.float32)[:, None]
         self._signal = SignalOutlet(
-            name, names, person.rate, kinds=[kind] * count, units=[unit] * count
+            name, person.channels, person.rate, kinds=person.kinds, units=units
         )
         self._markers = MarkerOutlet(f"{name}-markers")
 
@@ -100,56 +108,65 @@ class Amplifier:
 
     def _cue(self, marker: str) -> None:
         stamp = self._start + self._sent / self.person.rate
-        self.person.imagine(cued_class(marker))
+        self.person.act_on(marker)
         self.cues.append((stamp, marker))
         self._markers.push(marker, stamp)
 
 
 def follow(amplifier: Amplifier, name: str, stop: threading.Event, *, only: bool) -> None:
-    """Direct the amplifier by the marker stream `name` whenever that is there, until `stop`.
+    """Direct the amplifier by the marker streams called `name` while any is there, until `stop`.
 
-    With `only`, the person does no trials of its own in between.
+    A session and the game may both offer one. With `only`, the person does no trials of its own.
     """
-    ended: set[str] = set()
+    seen: set[str] = set()
+    inlets: list[Inlet] = []
+    relax_at = math.inf
     with closing(Finder()) as finder:
-        while not stop.wait(0.1):
-            fresh = (a for a in finder.streams() if a.name == name and a.uid not in ended)
-            if (advert := next(fresh, None)) is None:
-                continue
-            with suppress(StreamLost), closing(Inlet(advert, cancel=stop)) as inlet:
-                logger.info('Following the cues of "%s".', name)
-                amplifier.direct(PAUSE)
-                _obey(amplifier, inlet, stop)
-            ended.add(advert.uid)
-            amplifier.direct(PAUSE if only else None)
+        while not stop.wait(_TICK / 2 if inlets else 0.1):
+            for advert in [a for a in finder.streams() if a.name == name and a.uid not in seen]:
+                seen.add(advert.uid)
+                with suppress(StreamLost):
+                    inlets.append(Inlet(advert, cancel=stop))
+                    logger.info('Following the cues of "%s".', name)
+                    amplifier.direct(PAUSE)
+            for inlet in list(inlets):
+                try:
+                    rows = inlet.pull(_MOST_MARKERS, 0.0)[0]
+                except StreamLost:
+                    inlets.remove(inlet)
+                    amplifier.direct(PAUSE if only or inlets else None)
+                    rows, relax_at = [], math.inf
+                for row in rows:
+                    relax_at = _obey(amplifier, event_name(row[0])) or relax_at
+            if now() > relax_at:
+                amplifier.direct(END)
+                relax_at = math.inf
 
 
-def _obey(amplifier: Amplifier, inlet: Inlet, stop: threading.Event) -> None:
-    """Pass on the product's own cues as they are. Another program's class cue lasts one trial."""
-    relax_at = float("inf")
-    while not stop.is_set():
-        for row in inlet.pull(1, 0.05)[0]:
-            marker = event_name(row[0])
-            named = [label for label in amplifier.person.classes if find_events(label, [marker])]
-            if named and not marker.startswith(CUE):
-                amplifier.direct(CUE + named[0])
-                relax_at = now() + Timing().imagery
-            elif marker.startswith(CUE) or meaning(marker):
-                amplifier.direct(marker)
-                relax_at = float("inf")
-        if now() > relax_at:
-            amplifier.direct(END)
-            relax_at = float("inf")
+def _obey(amplifier: Amplifier, marker: str) -> float | None:
+    """Pass a marker on, and return when to relax unasked; None where the marker means nothing.
+
+    The product's own cues last until the next. Another program's class cue lasts one trial.
+    """
+    named = [label for label in amplifier.person.classes if find_events(label, [marker])]
+    if named and not marker.startswith(CUE):
+        amplifier.direct(CUE + named[0])
+        return now() + Timing().imagery
+    if marker.startswith(CUE) or meaning(marker):
+        amplifier.direct(marker)
+        return math.inf
+    return None
 
 
 def simulate(
-    person: Person, name: str, seed: int, leader: str | None, stop: threading.Event
+    person: Person | StandIn, name: str, seed: int, leader: str | None, stop: threading.Event
 ) -> None:
     """Stream the person until `stop`. With a `leader`, it does only what that stream cues."""
+    only = bool(leader) or isinstance(person, StandIn)  # real trials are too few to spend unasked
     with threadpool_limits(1), Amplifier(person, name, seed) as amplifier:
-        if leader:
+        if only:
             amplifier.direct(PAUSE)
         logger.info('Streaming "%s", with cues on "%s-markers". Ctrl-C ends it.', name, name)
-        following = partial(follow, amplifier, leader or cue_stream(name), only=bool(leader))
+        following = partial(follow, amplifier, leader or cue_stream(name), only=only)
         with alongside(stop, following):
             amplifier.run(stop)

@@ -5,7 +5,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from online_bci.errors import BCIError
 from online_bci.recordings.cues import balanced
-from online_bci.simulation.head import PLACES
+from online_bci.simulation.head import PLACES, RADIUS, make_sensors
 from online_bci.simulation.person import AREAS, Person
 from online_bci.simulation.run import simulate_recording
 
@@ -116,6 +116,21 @@ def test_the_seed_picks_the_run():
     assert not np.allclose(first, other, atol=1e-6)
 
 
+def test_another_day_has_other_gains():
+    def levels(**settings):
+        return np.log(np.diff(Person(artifacts=False, **settings).emit(250 * 30)).std(axis=1))
+
+    assert np.std(levels(seed=1) - levels()) < 0.05 < np.std(levels(day=2) - levels()) < 0.3
+    assert np.array_equal(levels(day=2), levels(day=2))
+
+
+def test_a_cap_that_is_put_on_again_sits_about_a_centimetre_away():
+    cap = make_sensors(16, "eeg")
+    again = cap.put_on_again(np.random.default_rng(0))
+    assert 0.005 < RADIUS * np.linalg.norm(again.places - cap.places, axis=1).mean() < 0.015
+    np.testing.assert_allclose(np.linalg.norm(again.places, axis=1), 1)
+
+
 @pytest.mark.parametrize("channels", [1, 3, 69, 70, 306])
 @pytest.mark.parametrize("modality", ["eeg", "meg"])
 def test_any_number_of_channels(channels, modality):
@@ -154,6 +169,7 @@ def test_trials_are_balanced_and_shuffled(each):
         ({"classes": ["a", "None"]}, "none"),
         ({"difficulty": 2}, "difficulty"),
         ({"seed": -1}, "seed"),
+        ({"day": 0}, "no day 0"),
         ({"minutes": 1e9}, "minutes"),
     ],
 )

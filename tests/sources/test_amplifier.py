@@ -27,3 +27,20 @@ def test_it_follows_another_program_and_then_resumes_its_own_trials():
             assert markers[-5:] == ["cancel", "pause", "cue/tongue", "cue/right", "rest"]
             assert person.imagining is None
         wait_for(lambda: person.imagining in person.classes)
+
+
+def test_it_follows_a_session_and_a_game_that_share_a_name():
+    leader = unique()
+    with (
+        amplifier(unique()) as simulated,
+        alongside(threading.Event(), partial(follow, simulated, leader, only=True)),
+        closing(MarkerOutlet(leader)) as session,
+        closing(MarkerOutlet(leader)) as game,
+    ):
+
+        def obeyed(outlet, label):
+            outlet.push(f"cue/{label}", now())
+            return simulated.person.imagining == label
+
+        wait_for(partial(obeyed, game, "feet"))
+        wait_for(partial(obeyed, session, "tongue"))

@@ -1,0 +1,117 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from online_bci import Decoder, calibrate, read_recording
+from online_bci.errors import BCIError
+from online_bci.recordings.cues import Timing
+from online_bci.recordings.recording import Event, Recording, Segment
+from online_bci.simulation.material import cut_material
+from online_bci.simulation.stand_in import StandIn
+from tests.support import DATA
+
+RATE, TRIAL, PAUSE = 200, 4, 2
+LABELS = ["rest", "left", "rest", "right", "left", "rest", "right", "rest"]
+
+
+def recording(labels=LABELS, offset=0.0):
+    """Each trial is a tone: 10 Hz for the first, 12 Hz for the next. Its pause is 1 Hz higher."""
+    tones = [
+        np.sin(2 * np.pi * (10 + 2 * number + part) * np.arange(seconds * RATE) / RATE)
+        for number in range(len(labels))
+        for part, seconds in enumerate([TRIAL, PAUSE])
+    ]
+    signal = 1e-5 * np.concatenate(tones) * np.ones((2, 1)) + offset
+    events = [Event(label, n * (TRIAL + PAUSE), TRIAL) for n, label in enumerate(labels)]
+    return Recording("tones", RATE, ["C3", "C4"], ["eeg"] * 2, [Segment(signal, events)])
+
+
+def heard(stand_in, marker, seconds=1):
+    """The tone of each second after a marker, in Hz."""
+    stand_in.act_on(marker)
+    signal = stand_in.emit(seconds * RATE)[0].reshape(seconds, RATE)
+    return (1 + np.abs(np.fft.rfft(signal))[:, 1:].argmax(axis=1)).tolist()
+
+
+def test_each_trial_answers_one_cue_and_is_followed_by_its_own_pause(caplog):
+    stand_in = StandIn(cut_material([recording()]))
+    markers = ["cue/right", "end", "cue/left", "end", "cue/left", "end"]
+    assert [heard(stand_in, marker)[0] for marker in markers] == [16, 17, 12, 13, 18, 19]
+    assert "run out" not in caplog.text
+    assert heard(stand_in, "cue/left") == [14]  # rest
+    assert 'The trials of "left" have run out' in caplog.text
+    assert heard(stand_in, "cue/feet") == [14]
+    assert 'no trials of "feet"' in caplog.text
+
+
+def test_a_cue_that_lasts_is_tried_again_after_a_pause():
+    tones = heard(StandIn(cut_material([recording()])), "cue/left", 8)
+    assert list(dict.fromkeys(tones)) == [12, 13, 18]
+
+
+def test_waiting_spends_no_rest_and_repeated_rest_is_announced(caplog):
+    stand_in = StandIn(cut_material([recording()]))
+    assert set(heard(stand_in, "pause", 60)) == {10, 11}
+    assert heard(stand_in, "cue/rest", 2) == [14, 14]
+    heard(stand_in, "pause")
+    assert list(dict.fromkeys(heard(stand_in, "rest", 12))) == [14, 15, 20, 21, 24]
+    assert "rest has run out" not in caplog.text
+    assert 14 in heard(stand_in, "rest", 4)
+    assert "rest has run out" in caplog.text
+
+
+def test_joins_have_no_step_and_chunks_change_nothing():
+    runs = [recording(LABELS[:4], offset=0.15), recording(LABELS[:4], offset=-0.02)]
+    for run in runs:
+        run.segments[0].signal += np.linspace(0, 1e-3, run.segments[0].signal.shape[1])  # drift
+
+    def play(size):
+        stand_in, chunks = StandIn(cut_material(runs)), []
+        for marker in ["cross", "cue/left", "end", "pause", "cue/left", "cue/right", "rest"]:
+            stand_in.act_on(marker)
+            chunks += [stand_in.emit(size) for _ in range(450 // size)]
+        return np.concatenate(chunks, axis=1)
+
+    steepest = np.abs(np.diff(runs[0].segments[0].signal)).max()
+    assert np.abs(np.diff(play(450))).max() < 1.5 * steepest
+    np.testing.assert_array_equal(play(450), play(3))
+
+
+def test_the_pauses_serve_as_rest_where_none_was_cued():
+    stand_in = StandIn(cut_material([recording(["left", "right", "left", "right"])]))
+    assert all(tone % 2 for tone in heard(stand_in, "rest", 5))
+
+
+def test_recordings_that_cannot_serve_are_named():
+    with pytest.raises(BCIError, match="differ in their rate"):
+        cut_material([recording(), replace(recording(), rate=250)])
+    with pytest.raises(BCIError, match="differ in their channels"):
+        cut_material([recording(), replace(recording(), channels=["O1", "O2"])])
+    with pytest.raises(BCIError, match="no rest in tones"):
+        cut_material([recording(["left"])])
+
+
+def test_on_a_real_person_joins_pass_the_signal_check_and_cues_are_decoded():
+    files = sorted(DATA.glob("later-days/A-sitting1-*"))
+    if not files:
+        pytest.skip("needs the public recordings")
+    runs = [read_recording(file) for file in files[:3]]
+    model = calibrate(runs[:2])
+    recorded = Decoder(model).push(runs[2].segments[0].signal)
+
+    stand_in, decoder = StandIn(cut_material(runs[2:])), Decoder(model)
+    played, right = [], []
+    for label in ["left", "right"] * 8:
+        for step in Timing().steps(label):
+            stand_in.act_on(step.marker)
+            decisions = decoder.push(stand_in.emit(round(step.seconds * stand_in.rate)))
+            played += decisions
+            if stand_in.imagining:
+                right += [decision.label == label for decision in decisions[3:]]
+
+    def refused(decisions):
+        return np.mean([decision.status != "ok" for decision in decisions])
+
+    assert refused(played) <= refused(recorded) + 0.02
+    assert np.mean(right) > 0.55  # of three classes
