@@ -1,0 +1,81 @@
+"""online-bci board"""
+
+from typing import Annotated, Any
+
+import typer
+
+from online_bci.cli.options import split_names
+from online_bci.cli.terminal import show_table
+from online_bci.errors import BCIError
+from online_bci.text import listing
+
+
+def _text(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
+
+
+SerialPort = Annotated[str | None, _text("PORT", "The board's port: COM3 or /dev/ttyUSB0.")]
+MacAddress = Annotated[str | None, _text("ADDRESS", "The board's Bluetooth address.")]
+SerialNumber = Annotated[str | None, _text("TEXT", "The board's serial number or Bluetooth name.")]
+IpAddress = Annotated[str | None, _text("ADDRESS", "The board's network address.")]
+IpPort = Annotated[int | None, typer.Option(min=1, max=65535, help="Its network port.")]
+
+
+def command(
+    board: Annotated[
+        str | None, typer.Argument(help="Such as synthetic, cyton or cyton-daisy.")
+    ] = None,
+    list_boards: Annotated[bool, typer.Option("--list", help="List the boards.")] = False,
+    name: Annotated[
+        str | None, typer.Option(help="The stream's name. Default: the board's.")
+    ] = None,
+    channels: Annotated[str | None, _text("NAMES", "Names for its EEG channels, in order.")] = None,
+    serial_port: SerialPort = None,
+    mac_address: MacAddress = None,
+    serial_number: SerialNumber = None,
+    ip_address: IpAddress = None,
+    ip_port: IpPort = None,
+    other_info: Annotated[str | None, _text("TEXT", "BrainFlow's field of that name.")] = None,
+    file: Annotated[str | None, _text("PATH", "The BrainFlow file for playback-file.")] = None,
+    master_board: Annotated[
+        str | None, _text("BOARD", "The board behind playback-file or streaming.")
+    ] = None,
+) -> None:
+    """Stream a BrainFlow board's EEG over LSL, until stopped.
+
+    Example: online-bci board cyton --serial-port COM3
+    """
+    from online_bci.stopping import stop_on_signals
+
+    if list_boards:
+        _show_boards()
+        return
+    if board is None:
+        raise BCIError("Name a board, as in `online-bci board synthetic`. --list shows them all.")
+    connection: dict[str, Any] = {
+        "serial_port": serial_port,
+        "mac_address": mac_address,
+        "serial_number": serial_number,
+        "ip_address": ip_address,
+        "ip_port": ip_port,
+        "other_info": other_info,
+        "file": file,
+        "master_board": master_board,
+    }
+    with stop_on_signals() as stop:
+        from online_bci.sources.board import streaming_board
+
+        with streaming_board(board, stop, name=name, channels=split_names(channels), **connection):
+            while not stop.wait(0.1):
+                pass
+
+
+def _show_boards() -> None:
+    from online_bci.sources.board_catalogue import RELAYS, eeg_boards
+
+    rows = [
+        (name, len(layout.channels), f"{layout.rate:g}", listing(layout.channels, 8))
+        for name, layout in eeg_boards().items()
+    ]
+    relays = [(name, "", "", "those of its --master-board") for name in RELAYS]
+    show_table(("board", "channels", "Hz", "names"), [*rows, *relays])
