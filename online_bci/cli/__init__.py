@@ -15,6 +15,7 @@ from online_bci.errors import BCIError
 COMMANDS = (
     "demo",
     "streams",
+    "board",
     "simulate",
     "replay",
     "record",
