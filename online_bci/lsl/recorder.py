@@ -82,16 +82,21 @@ class Recorder:
     @contextmanager
     def running(self, stop: threading.Event) -> Iterator[None]:
         """Record while the block lasts. A failure sets `stop`, and is raised at the block's end."""
-        tracks = [track for track in (self.signal, self.markers) if track]
-        jobs = [partial(self._keep, track) for track in tracks]
-        with closing(Finder()) as self._finder:
-            self._file = XdfWriter(self.path)
-            try:
-                with self._file, alongside(stop, self._flush, *jobs):
-                    yield
-            finally:
-                if not any(track.samples for track in tracks):
-                    self.path.unlink(missing_ok=True)  # ours, and it would only block its name
+        file = XdfWriter(self.path)
+        try:
+            with file, self.feeding(file, stop):
+                yield
+        finally:
+            if not any(track.samples for track in (self.signal, self.markers) if track):
+                self.path.unlink(missing_ok=True)  # ours, and it would only block its name
+
+    @contextmanager
+    def feeding(self, file: Any, stop: threading.Event) -> Iterator[None]:
+        """As `running`, but into `file`, which has the writing methods of an XdfWriter."""
+        self._file = file
+        jobs = [partial(self._keep, track) for track in (self.signal, self.markers) if track]
+        with closing(Finder()) as self._finder, alongside(stop, self._flush, *jobs):
+            yield
 
     def add_stream(self, xml: str) -> Callable[[str, float], None]:
         """Add a marker stream of this process. Returns the function that records a marker."""
