@@ -26,7 +26,9 @@ SessionID = {session}
 
 [tuning]
 MulticastMinRTT = 0.1
+MulticastMaxRTT = 1.0
 UnicastMinRTT = 0.25
+UnicastMaxRTT = 1.0
 
 [log]
 level = -3

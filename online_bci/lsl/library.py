@@ -1,7 +1,10 @@
 """Loading liblsl late, so that offline commands work where it is missing."""
 
+import os
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 from online_bci.errors import BCIError
@@ -11,7 +14,7 @@ from online_bci.errors import BCIError
 def pylsl() -> ModuleType:
     """The pylsl module, with liblsl loaded."""
     try:
-        return import_module("pylsl")
+        module = import_module("pylsl")
     except (ImportError, OSError, RuntimeError) as error:
         raise BCIError(
             "Live streams need liblsl, which could not be loaded. pylsl carries it for Windows, "
@@ -19,6 +22,22 @@ def pylsl() -> ModuleType:
             "conda-forge liblsl` or from https://github.com/sccn/liblsl/releases, and set "
             "PYLSL_LIB to the library's file. Commands that work on files don't need it."
         ) from error
+    if not (path := os.environ.get("LSLAPICFG", "")).isascii():
+        _hand_over_configuration(module, Path(path))
+    return module
+
+
+def _hand_over_configuration(module: ModuleType, path: Path) -> None:
+    """On Windows liblsl can't open a path outside the code page, and would silently multicast."""
+    try:
+        with suppress(OSError):  # liblsl passes a missing file over too
+            module.set_config_content(path.read_text("utf-8", errors="replace"))
+    except NotImplementedError as error:
+        if os.name == "nt":
+            raise BCIError(
+                f"This liblsl may be unable to open its configuration, {path}. Update it to "
+                "1.17.7, or point LSLAPICFG (for the demo, TEMP) at a path in plain ASCII."
+            ) from error
 
 
 def now() -> float:
