@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from online_bci.channels.names import channel_key
+from online_bci.channels.names import ELECTRODE, channel_key
 
 BRAIN = ("eeg", "mag", "grad")
 SIGNALS = (*BRAIN, "eog")
@@ -45,9 +45,6 @@ _WORDS = {
     AUXILIARY: r"\b(aux\w*|misc|other|analog\w*|u?adc|ana|erg|bip|gsr|eda|resp\w*|bio|"
     r"temp(erature)?|audio|photo\w*|optic\w*|light|gaze|eye ?gaze|pupil|fnirs|hb[or])\b",
 }
-_ELECTRODE = re.compile(
-    r"(fp|afp?|aff|f|ffc|fft|fcc?|ftt?|c|t|ccp|ttp|cpp?|tpp?|p|ppo|poo?|oi?|i|n|a|m)(z|\d\d?)h?"
-)
 _NUMBERED = re.compile(r"((eeg|exg|meg|ch|chan|channel|col|column|electrode|signal|raw) )*\d+")
 
 
@@ -59,7 +56,7 @@ def words(name: str) -> str:
 
 def is_electrode(name: str) -> bool:
     """Whether a name is a place on the scalp, such as C3 or FCz."""
-    return bool(_ELECTRODE.fullmatch(channel_key(name).casefold()))
+    return bool(ELECTRODE.fullmatch(channel_key(name).casefold()))
 
 
 def is_numbered(name: str) -> bool:
@@ -74,6 +71,11 @@ def role_by_name(name: str) -> str | None:
     spellings = words(name), words(name.casefold())  # a capital may or may not start a word
     matches = (r for r, pattern in _WORDS.items() for s in spellings if re.search(pattern, s))
     return next(matches, None)
+
+
+def is_event_type(stream_type: str) -> bool:
+    """Whether a stream's type, such as Markers or Cues, says that it carries events."""
+    return role_by_name(stream_type) in (TRIGGER, LABEL) or words(stream_type) == "cues"
 
 
 def role_by_type(declared: str, name: str) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from online_bci.channels import roles
-from online_bci.channels.names import channel_key
+from online_bci.channels.names import channel_key, find_channels
 from online_bci.channels.roles import BRAIN, SIGNALS
 from online_bci.channels.sorting import device_types, find_roles
 from online_bci.channels.units import parse_unit, settle_scales
@@ -18,7 +18,10 @@ _EXCLUDED = "excluded"
 
 @dataclass(frozen=True)
 class Source:
-    """What a file or stream declares of its channels. Its name and type hint at the device."""
+    """What a file or stream declares of its channels. Its name and type hint at the device.
+
+    `factors` turn the stored numbers, such as a converter's counts, into the `units`.
+    """
 
     count: int
     names: list[str] | None = None
@@ -26,6 +29,14 @@ class Source:
     units: list[str] | None = None
     stream_name: str = ""
     stream_type: str = ""
+    factors: list[float] | None = None
+
+    def scaled(self, samples: np.ndarray) -> np.ndarray:
+        """Samples (n, channels) in the declared units."""
+        if self.factors is None:
+            return samples
+        with np.errstate(all="ignore"):
+            return samples * np.array(self.factors)
 
 
 @dataclass
@@ -65,7 +76,7 @@ def sort_channels(
         raise BCIError(f"--unit {unit} is not known. Use V, mV, uV, nV, T, pT, fT, T/m or fT/cm.")
     names, notices = _unique_names(source)
     found = _roles(source, names, signal, unit)
-    if channels and not _keys(channels) & _keys(names):
+    if channels and _are_new_names(channels, names, found):
         source, earlier = _renamed(source, names, found, channels), names
         names, notices = _unique_names(source)
         found = _roles(source, names, signal, unit)
@@ -110,13 +121,19 @@ def locate_channels(
     found = sort_channels(source, signal)
     if names:
         kinds = ["eeg" if row in found.indices else "" for row in range(source.count)]
-        source = _renamed(source, found.rows, kinds, names)
-        found = sort_channels(source, signal)
-    offered = _index(found.rows)
-    missing = [name for name in wanted if _find(name, offered) is None]
+        # Names that only pick some of its channels say nothing new, as the model does the picking.
+        if len(names) in (source.count, len(found.indices)) or _missing(names, found.rows):
+            source = _renamed(source, found.rows, kinds, names)
+            found = sort_channels(source, signal)
+    # The whole montage shows what its names have in common, such as their reference.
+    known = list(dict.fromkeys([*wanted, *montage]))
+    row_of = dict(zip(known, find_channels(known, found.rows), strict=True))
+    missing = [name for name in wanted if row_of[name] is None]
     if not missing and (source.names or _differ_by_extras(source.count, montage)):
-        rows = [row for name in wanted if (row := _find(name, offered)) is not None]
-        return rows, [] if source.names else [_by_position(found.rows, rows, wanted)]
+        rows = [row for name in wanted if (row := row_of[name]) is not None]
+        if source.names:
+            return rows, _by_electrode([found.rows[row] for row in rows], wanted)
+        return rows, [_by_position(found.rows, rows, wanted)]
 
     numbered = all(roles.is_numbered(name) or roles.role_by_name(name) for name in montage)
     if not found.named or (numbered and len(missing) == len(wanted)):
@@ -151,6 +168,15 @@ def _by_position(offered: list[str], rows: list[int], wanted: Sequence[str]) -> 
     )
 
 
+def _by_electrode(offered: list[str], wanted: Sequence[str]) -> list[str]:
+    pairs = [
+        f"{theirs} as {ours}"
+        for theirs, ours in zip(offered, wanted, strict=True)
+        if channel_key(theirs) != channel_key(ours)
+    ]
+    return [f"Channels are matched by their electrodes: {listing(pairs, 8)}."] if pairs else []
+
+
 def _declared(values: list[str] | None, count: int) -> list[str]:
     """One text for each channel. A list of the wrong length can't be trusted at all."""
     if values is None or len(values) != count:
@@ -177,26 +203,28 @@ def _unique_names(source: Source) -> tuple[list[str], list[str]]:
     return names, [notice] if repeated else []
 
 
-def _keys(names: Sequence[str]) -> set[str]:
-    return set(map(channel_key, names))
+def _missing(asked: Sequence[str], names: list[str]) -> list[str]:
+    return [n for n, row in zip(asked, find_channels(asked, names), strict=True) if row is None]
 
 
-def _index(names: Sequence[str]) -> dict[str, int]:
-    return {channel_key(name): row for row, name in enumerate(names)}
-
-
-def _find(name: str, index: dict[str, int]) -> int | None:
-    return index.get(channel_key(name))
+def _are_new_names(asked: Sequence[str], names: list[str], found: list[str]) -> bool:
+    """Whether `asked` renames: none is there, or those that are there stand in their own places."""
+    rows = find_channels(asked, names)
+    signals = [row for row, role in enumerate(found) if role in SIGNALS]
+    places = range(len(names)) if len(rows) == len(names) else signals
+    in_place = len(rows) == len(places) and all(
+        r in (None, p) for r, p in zip(rows, places, strict=True)
+    )
+    return set(rows) == {None} or (None in rows and in_place)
 
 
 def _rows(asked: Sequence[str] | None, names: list[str], option: str) -> list[int]:
-    index = _index(names)
-    if missing := [name for name in asked or () if _find(name, index) is None]:
+    if missing := _missing(asked or (), names):
         raise BCIError(
             f"{option} names channels that are not there: {listing(missing)}. "
             f"There are: {listing(names, 80)}."
         )
-    return [index[channel_key(name)] for name in asked or ()]
+    return [row for row in find_channels(asked or (), names) if row is not None]
 
 
 def _pick(found: list[str], names: list[str], channels: Sequence[str]) -> None:
@@ -245,7 +273,7 @@ def _scales(
 ) -> dict[int, float]:
     units = _declared(source.units, source.count)
     forced_kind, forced = parse_unit(unit or "") or (None, None)
-    sample = None if signal is None else roles.excerpt(signal)
+    sample = None if signal is None else source.scaled(roles.excerpt(signal).T).T
     scales: dict[int, float] = {}
     for kind in SIGNALS:
         rows = [row for row, role in enumerate(found) if role == kind]
@@ -264,4 +292,5 @@ def _scales(
                 settled, said = [forced] * len(rows), []
         scales |= dict(zip(rows, settled, strict=True))
         notices += said
-    return scales
+    factors = source.factors or [1.0] * source.count
+    return {row: scale * factors[row] for row, scale in scales.items()}

@@ -15,6 +15,8 @@ from online_bci.recordings.recording import Event, Segment
 SHORTEST_BREAK = 0.1  # s; a smaller loss costs less than starting the filters anew
 _BURST = 2.0  # s; longer than any sender's bursts
 _MOST_BREAKS = 20_000
+# Seconds, milliseconds, microseconds, the ticks of .NET and Windows, nanoseconds and MATLAB's days.
+STAMP_UNITS = (1.0, 1e-3, 1e-6, 1e-7, 1e-9, 86400.0)
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 2048)
 
 
@@ -31,6 +33,26 @@ def rough_period(stamps: np.ndarray) -> float:
     usual = np.percentile(strides, 50, method="lower")
     # A mean, as stamps may be as coarse as whole seconds; but not over breaks.
     return float(strides[np.abs(strides - usual) <= usual / 3].mean() / lag) if usual > 0 else 0.0
+
+
+def stamp_unit(advance: float, rate: float = 0.0) -> float:
+    """The seconds in one unit of stamps that go up by `advance` each second.
+
+    With a `rate`, they may also count samples. Anything near seconds is seconds, as a wrong rate,
+    a break or a fast replay can explain that much.
+    """
+    if not 0 < advance < np.inf or 1e-4 < advance < 30:
+        return 1.0
+    unit = min(STAMP_UNITS, key=lambda unit: abs(np.log(advance) + np.log(unit)))
+    counted = abs(advance - rate) < 0.1 * rate and abs(advance * unit - 1) > 0.1
+    return 1 / rate if counted else unit
+
+
+def unit_notice(whose: str, unit: float) -> str:
+    """A sentence about stamps that are not seconds."""
+    names = ("seconds", "milliseconds", "microseconds", "ticks of 100 ns", "nanoseconds", "days")
+    name = dict(zip(STAMP_UNITS, names, strict=True)).get(unit, "samples")
+    return f"{whose} stamps count {name}, not seconds, and are converted."
 
 
 def find_stretches(stamps: np.ndarray, period: float, known: Iterable[int] = ()) -> list[slice]:

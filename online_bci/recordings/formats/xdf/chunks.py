@@ -49,6 +49,7 @@ class Header:
     source: Source
     rate: float
     dtype: str | None
+    source_id: str = field(default="", compare=False)  # a sender may start again with a new one
 
     @property
     def stamped_sample(self) -> np.dtype:
@@ -110,8 +111,19 @@ def parse_header(xml: bytes) -> Header:
         return texts if any(texts) and len(texts) == count else None
 
     name, kind = (info.findtext(tag, "").strip() for tag in ("name", "type"))
-    source = Source(count, column("label", "name"), column("type"), column("unit"), name, kind)
-    return Header(source, rate, dtype)
+    factors = [_factor(text) for text in column("scaling_factor") or ()]
+    described = column("label", "name"), column("type"), column("unit")
+    source = Source(count, *described, name, kind, factors if set(factors) - {1.0} else None)
+    return Header(source, rate, dtype, info.findtext("source_id", "").strip())
+
+
+def _factor(text: str) -> float:
+    """A declared scale, or 1 where it is none that can be used."""
+    try:
+        factor = float(text.replace(",", "."))
+    except ValueError:
+        return 1.0
+    return factor if 1e-30 < abs(factor) < 1e30 else 1.0
 
 
 class XdfFile:
@@ -254,7 +266,7 @@ def _walk(content: bytes, chunk: Chunk, header: Header) -> Iterator[tuple[float,
 def _deduce(stamps: np.ndarray, rate: float) -> np.ndarray:
     """Fill in the stamps that were left out or are absurd, from the one before and the rate."""
     with np.errstate(invalid="ignore"):
-        known = np.abs(stamps) < 1e15
+        known = np.abs(stamps) < 1e20  # Unix time in nanoseconds is not
     if known.all():
         return stamps
     rows, period = np.arange(len(stamps)), 1 / rate if rate > 1e-6 else 0

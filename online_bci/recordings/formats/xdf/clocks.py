@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from online_bci.recordings.formats.sample_times import STAMP_UNITS, rough_period, stamp_unit
 from online_bci.recordings.formats.xdf.chunks import Samples, Stream
 
 _RESET = 1.0  # s; offsets that differ by more come from before and after a restart
@@ -9,11 +10,41 @@ _MOST_DRIFT = 1e-3  # s per s; no real clock drifts faster
 _LONGEST_DELAY = 5.0  # s; a stream that seems later than this has another clock
 
 
-def synchronise(stream: Stream, samples: Samples) -> Samples:
-    """The samples with their stamps in the recorder's clock, across restarts of the sender's."""
-    if not stream.offsets:
+def signal_unit(stamps: np.ndarray, rate: float) -> float:
+    """The seconds in one unit of a signal's stamps. `rate` is 0 where it is not known."""
+    if rate:
+        return stamp_unit(rough_period(stamps) * rate, rate)
+    return next((unit for unit in STAMP_UNITS if 1e9 < stamps[0] * unit < 4e9), 1.0)  # Unix time
+
+
+def marker_unit(stream: Stream, markers: Samples, signal: Samples) -> float:
+    """The seconds in one unit of the markers' stamps, judged by the synchronised signal."""
+    following = np.searchsorted(signal.places, markers.places)
+    between = (following > 0) & (following < len(signal.places))
+    stamps, times = markers.stamps[between], signal.stamps[following[between]]
+    half = len(stamps) // 2
+    if half and (spans := times[-half:] - times[:half]).min() > 1:
+        return stamp_unit(float(np.median((stamps[-half:] - stamps[:half]) / spans)))
+    # The order of the file tells nothing, so take the unit that puts them on the signal.
+    fitting = (u for u in STAMP_UNITS if fall_within(synchronise(stream, markers, u), signal).all())
+    return next(fitting, 1.0)
+
+
+def fall_within(markers: Samples, signal: Samples) -> np.ndarray:
+    """Whether each marker (markers,) lies on the signal, or near it."""
+    first, last = signal.stamps.min() - _LONGEST_DELAY, signal.stamps.max() + _LONGEST_DELAY
+    return (markers.stamps > first) & (markers.stamps < last)
+
+
+def synchronise(stream: Stream, samples: Samples, unit: float = 1.0) -> Samples:
+    """The samples with their stamps in the recorder's clock, across restarts of the sender's.
+
+    `unit` is the seconds in one unit of the stamps.
+    """
+    samples = samples._replace(stamps=samples.stamps * unit)
+    if not stream.offsets or not len(samples.stamps):
         return samples
-    places, times, offsets = np.array(stream.offsets).T
+    places, times, offsets = _believable(np.array(stream.offsets), samples.stamps).T
     resets = (np.diff(times) < 0) | (np.abs(np.diff(offsets)) > _RESET)
     eras = np.r_[0, np.cumsum(resets)]
     stamps = samples.stamps
@@ -28,6 +59,35 @@ def synchronise(stream: Stream, samples: Samples) -> Samples:
             stamps[era_of == era], times[eras == era], offsets[eras == era]
         )
     return samples._replace(stamps=corrected)
+
+
+def _believable(rows: np.ndarray, stamps: np.ndarray) -> np.ndarray:
+    """The rows (place, time, offset) without the lone ones that disagree with their neighbours.
+
+    LabRecorder writes zeros when a query times out. A clock that was really reset has more offsets
+    that agree, or samples that only the lone one can be for.
+    """
+    if (measured := rows[:, 1:].any(axis=1)).any():
+        rows = rows[measured]
+    _, times, offsets = rows.T
+    backed = np.zeros(len(rows), bool)
+    for distance in (1, 2):
+        agree = np.abs(offsets[distance:] - offsets[:-distance]) <= _RESET
+        backed[distance:] |= agree
+        backed[:-distance] |= agree
+    if backed.all():
+        return rows
+    reach = 3 * max(5.0, np.median(np.diff(times + offsets)) if len(rows) > 1 else 0)
+    orphans = stamps[_distance(stamps, times[backed]) > reach]
+    kept = backed | (_distance(times, orphans) < reach)
+    return rows[kept] if kept.any() else rows[-1:]
+
+
+def _distance(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each of `points` to the nearest of `others`."""
+    others = np.r_[-np.inf, np.sort(others), np.inf]
+    after = np.searchsorted(others, points)
+    return np.minimum(others[after] - points, points - others[after - 1])
 
 
 def _offset_at(stamps: np.ndarray, times: np.ndarray, offsets: np.ndarray) -> np.ndarray:

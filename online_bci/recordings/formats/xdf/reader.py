@@ -1,13 +1,6 @@
 """XDF, as LabRecorder and `online-bci record` write it."""
 
-import gzip
-import mmap
 import re
-import tempfile
-import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +8,19 @@ import numpy as np
 from online_bci.channels import roles
 from online_bci.channels.sources import sort_channels
 from online_bci.errors import BCIError
-from online_bci.limits import MAX_CHANNELS, MAX_VALUES
-from online_bci.recordings.events import event_name, trigger_events
+from online_bci.limits import MAX_CHANNELS
 from online_bci.recordings.formats import sample_times
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
 from online_bci.recordings.formats.xdf.chunks import Header, Samples, Stream, XdfFile
-from online_bci.recordings.formats.xdf.clocks import foreign_shift, synchronise
+from online_bci.recordings.formats.xdf.clocks import (
+    fall_within,
+    foreign_shift,
+    marker_unit,
+    signal_unit,
+    synchronise,
+)
+from online_bci.recordings.formats.xdf.packing import mapped
+from online_bci.recordings.markers import marker_events
 from online_bci.recordings.recording import Event
 from online_bci.text import listing
 
@@ -31,17 +31,15 @@ _ANSWER_NAMES = ("-labels", "-commands", "-status")
 
 def read(path: Path, hints: Hints) -> Contents:
     """Read the signal stream, with the events of the marker streams on its samples."""
-    with _mapped(path) as data:
+    with mapped(path) as data:
         file = XdfFile(data)
         streams, notices = list(file.streams.values()), list[str]()
         parts = _choose_signal(file, hints.signal, notices)
         header = parts[0].header
         check_size(header.source.count, sum(part.count for part in parts))
-        signal, joins = _load_signal(file, parts, notices)
-        events = []
-        for stream in _choose_markers(streams, parts, hints.labels, notices):
-            markers = synchronise(stream, file.load(stream))
-            events += _events(stream.header, _aligned(stream, markers, signal, notices))
+        signal, joins = _load_signal(file, parts, hints.rate or header.rate, notices)
+        markers = _choose_markers(streams, parts, hints.labels, notices)
+        events = _read_events(file, signal, markers, notices)
     if file.cut or not any(stream.closed for stream in streams):
         notices.append("The file is cut short or was not closed. What is whole is read.")
     if file.damaged:
@@ -64,24 +62,6 @@ def read(path: Path, hints: Hints) -> Contents:
     return Contents(header.source, rate, segments, notices=notices)
 
 
-@contextmanager
-def _mapped(path: Path) -> Iterator[bytes | mmap.mmap]:
-    """The file's bytes, unpacked, without taking memory for them."""
-    with ExitStack() as stack:
-        file = stack.enter_context(path.open("rb"))
-        if file.peek(2)[:2] == b"\x1f\x8b":
-            packed = gzip.GzipFile(fileobj=file)
-            file = stack.enter_context(tempfile.TemporaryFile())  # type: ignore[arg-type]
-            with suppress(EOFError, zlib.error, gzip.BadGzipFile):  # keep what came before
-                while file.write(packed.read1(2**20)):
-                    if file.tell() > 4 * MAX_VALUES:
-                        raise BCIError(f"It unpacks to over {4 * MAX_VALUES:,} bytes. Split it.")
-            file.flush()
-            if not file.tell():
-                raise BCIError("It can't be unpacked. Copy it again.")
-        yield stack.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-
-
 def _title(stream: Stream) -> str:
     source = stream.header.source
     return f'#{stream.id} "{source.stream_name}" ({source.stream_type}, {stream.count} samples)'
@@ -92,22 +72,27 @@ def _titles(streams: list[Stream]) -> str:
 
 
 def _called(streams: list[Stream], wanted: str) -> list[Stream]:
-    """The streams with that number or name, or else with that type."""
+    """The streams with that number or name, or else with that source id or type."""
     wanted = wanted.strip().casefold()
     named = [
         stream
         for stream in streams
         if wanted in (f"#{stream.id}", str(stream.id), stream.header.source.stream_name.casefold())
     ]
-    return named or [s for s in streams if s.header.source.stream_type.casefold() == wanted]
+    return (
+        named
+        or [s for s in streams if s.header.source_id.casefold() == wanted]
+        or [s for s in streams if s.header.source.stream_type.casefold() == wanted]
+    )
 
 
-def _is_markers(header: Header) -> bool:
-    role = roles.role_by_name(header.source.stream_type)
-    if header.dtype is None or role in (roles.TRIGGER, roles.LABEL):
+def _is_markers(header: Header, sparse: bool = False) -> bool:
+    """`sparse` is whether the stream sends far less than it declares."""
+    kind = header.source.stream_type
+    if header.dtype is None or roles.is_event_type(kind):
         return True
-    brain = re.search("eeg|meg|exg", header.source.stream_type.casefold())
-    return not header.rate and header.source.count == 1 and not role and not brain
+    known = roles.role_by_name(kind) or re.search("eeg|meg|exg", kind.casefold())
+    return (sparse or not header.rate) and header.source.count == 1 and not known
 
 
 def _merit(stream: Stream) -> tuple[bool, bool, bool, int]:
@@ -151,24 +136,26 @@ def _rivals(chosen: Stream, others: list[Stream]) -> str:
 
 
 def _load_signal(
-    file: XdfFile, parts: list[Stream], notices: list[str]
+    file: XdfFile, parts: list[Stream], rate: float, notices: list[str]
 ) -> tuple[Samples, list[int]]:
     """The parts one after another, and the rows at which they join."""
-    loaded = [(part, synchronise(part, file.load(part))) for part in parts]
+    loaded = [(part, file.load(part)) for part in parts]
     loaded = sorted((pair for pair in loaded if len(pair[1].stamps)), key=lambda p: p[1].places[0])
     if not loaded:
         raise BCIError("It holds no signal: not one sample is whole. It is cut short or damaged.")
-    kept, twins = loaded[:1], []
+    if (unit := signal_unit(max((each.stamps for _, each in loaded), key=len), rate)) != 1:
+        notices.append(sample_times.unit_notice("The signal's", unit))
+    loaded = [(part, synchronise(part, samples, unit)) for part, samples in loaded]
+    kept, twins = loaded[:1], list[Stream]()
     for part, samples in loaded[1:]:
         earlier = kept[-1][1]
         later = samples.stamps[0] > earlier.stamps[-1] - 1
-        if (
-            later
-            or samples.places[0] > earlier.places[-1]
-            and samples.stamps[-1] < earlier.stamps[0]
-        ):
+        reset = samples.places[0] > earlier.places[-1] and samples.stamps[-1] < earlier.stamps[0]
+        # An amplifier that ran beside ours is still another after it has started again.
+        others = {twin.header.source_id for twin in twins} - {p.header.source_id for p, _ in kept}
+        if (later or reset) and part.header.source_id not in others:
             kept.append((part, samples))
-        else:  # two amplifiers of one make, at the same time
+        else:  # two amplifiers of one make
             twins.append(part)
     if twins:
         notices.append(_rivals(kept[0][0], twins))
@@ -190,7 +177,9 @@ def _choose_markers(
             )
         called = [s for name in names for s in _called(streams, name) if s not in signal]
         return [stream for stream in called if _is_markers(stream.header)] or called
-    markers = [s for s in streams if s.count and s not in signal and _is_markers(s.header)]
+    seconds = sum(part.count for part in signal) / (signal[0].header.rate or np.inf)
+    sending = [stream for stream in streams if stream.count and stream not in signal]
+    markers = [s for s in sending if _is_markers(s.header, s.count < s.header.rate * seconds / 10)]
     answers = [stream for stream in markers if _is_answer(stream, streams)]
     if answers:
         notices.append(
@@ -209,16 +198,47 @@ def _is_answer(stream: Stream, streams: list[Stream]) -> bool:
     return own or source.stream_type.casefold() in _ANSWER_TYPES
 
 
+def _read_events(
+    file: XdfFile, signal: Samples, streams: list[Stream], notices: list[str]
+) -> list[Event]:
+    events = []
+    kept: list[tuple[Stream, Samples]] = []
+    for stream in sorted((s for s in streams if s.count), key=lambda s: s.chunks[0].start):
+        markers = _aligned(stream, file.load(stream), signal, notices)
+        if not len(markers.stamps):
+            continue
+        if twin := next((s for s, m in kept if _are_twins(s, m, stream, markers)), None):
+            notices.append(
+                f"{_title(stream)} is left out, as it sends beside {_title(twin)} under the same "
+                "name, and may be another experiment's. --labels chooses by number."
+            )
+            continue
+        kept.append((stream, markers))
+        header = stream.header
+        found, notice = marker_events(header.source, header.rate, markers.values, markers.stamps)
+        events += found
+        notices += [f"{_title(stream)}: {notice}"] if notice else []
+    return events
+
+
+def _are_twins(one: Stream, first: Samples, other: Stream, second: Samples) -> bool:
+    """Whether two streams are described alike and sent at the same time, unlike a restart."""
+    start = max(first.stamps.min(), second.stamps.min())
+    return one.header == other.header and start < min(first.stamps.max(), second.stamps.max())
+
+
 def _aligned(stream: Stream, markers: Samples, signal: Samples, notices: list[str]) -> Samples:
     """The markers in the signal's clock."""
+    if (unit := marker_unit(stream, markers, signal)) != 1:
+        notices.append(sample_times.unit_notice(f"{_title(stream)}: Its", unit))
+    markers = synchronise(stream, markers, unit)
     if found := foreign_shift(markers, signal):
         notices.append(
             f"{_title(stream)} and the signal are stamped by different clocks. They were aligned "
             f"by their order in the file, to within about {found[1]:.1g} s."
         )
         return markers._replace(stamps=markers.stamps - found[0])
-    inside = (markers.stamps > signal.stamps.min() - 5) & (markers.stamps < signal.stamps.max() + 5)
-    if len(inside) and not inside.any():
+    if len(markers.stamps) and not fall_within(markers, signal).any():
         notices.append(
             f"{_title(stream)} is left out, as no marker falls within the signal. If the two are "
             "stamped by different clocks, nothing in the file ties these together: "
@@ -226,25 +246,3 @@ def _aligned(stream: Stream, markers: Samples, signal: Samples, notices: list[st
         )
         return Samples(*(column[:0] for column in markers))
     return markers
-
-
-def _events(header: Header, markers: Samples) -> list[Event]:
-    values, stamps, source = markers.values, markers.stamps, header.source
-    if header.dtype and source.stream_type == "annotations" and source.names:
-        # mne-lsl has a channel for each name, which holds the duration, or -1 for none.
-        return [
-            Event(source.names[column], stamps[row], max(0.0, float(values[row, column])))
-            for row, column in np.argwhere(np.nan_to_num(values))
-        ]
-    if header.dtype and header.rate and (values[1:] == values[:-1]).sum() > values.size / 2:
-        return [
-            replace(event, onset=stamps[round(event.onset * header.rate)])
-            for channel in values.T
-            for event in trigger_events(channel, header.rate)
-        ]
-    return [
-        Event(name, stamp)
-        for stamp, row in zip(stamps.tolist(), values, strict=True)
-        for name in map(event_name, row)
-        if name not in ("", "nan")
-    ]
