@@ -10,13 +10,17 @@ from online_bci.errors import BCIError
 
 
 def command(
-    stream: Annotated[str, typer.Option(metavar="NAME", help="The signal's stream.")],
+    stream: Annotated[str, typer.Option(metavar="NAME", help="The signal's name or source id.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.xdf", help="A new file to write.")
     ],
     markers: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The cues' stream. Default: NAME-markers, if it exists."),
+    ] = None,
+    rate: Annotated[
+        float | None,
+        typer.Option(metavar="HZ", help="The true rate, where the stream has none or a wrong one."),
     ] = None,
 ) -> None:
     """Record a stream and its cues to XDF, until Ctrl-C.
@@ -30,7 +34,7 @@ def command(
     with stop_on_signals() as stop:
         from online_bci.lsl.recorder import Recorder, Track
 
-        signal = Track(stream, signal=True)
+        signal = Track(stream, signal=True, rate=rate)
         cues = Track(markers or f"{stream}-markers", signal=False, expected=bool(markers))
         with Recorder(output, signal, cues).running(stop):
             while not stop.wait(0.2):

@@ -1,19 +1,25 @@
 """The daemon's hold on its stream, through every fault of the transport."""
 
 import logging
+import math
 import threading
 from collections.abc import Sequence
 
 import numpy as np
 
 from online_bci.daemon.counters import Counters
-from online_bci.daemon.search import Search
+from online_bci.daemon.search import Match, Search
 from online_bci.daemon.state import LinkState
+from online_bci.decoding.decision import Status
+from online_bci.lsl.discovery import Advert
 from online_bci.lsl.feed import Feed, Piece
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 from online_bci.lsl.pace import FAST, LONGEST_BURST, SLOW
+from online_bci.lsl.renewal import Renewal
+from online_bci.lsl.timing import rate_advice
 from online_bci.model.model import Model
+from online_bci.recordings.formats.sample_times import unit_notice
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +29,8 @@ _RECOVERED = 0.9  # the share of its declared rate at which a slow stream is tru
 class Link:
     """Finds the stream, reads it, finds it again, and says once what has changed.
 
-    `rows` has the stream's row for each of the model's channels.
+    `rows` has the stream's row for each of the model's channels. `rate` is the user's for a
+    stream that declares a wrong one.
     """
 
     def __init__(
@@ -33,22 +40,26 @@ class Link:
         names: Sequence[str] | None,
         counters: Counters,
         ready: threading.Event,
+        rate: float | None = None,
     ) -> None:
         self.feed: Feed | None = None
         self.rows = np.arange(0)
         self.state = LinkState()
-        self._model, self._wanted, self._names, self._counters = model, wanted, names, counters
-        self._ready = ready
-        self._search: Search | None = None
+        self._model, self._wanted, self._counters = model, wanted, counters
+        self._search = Search(model, wanted, names, rate, ready)
         self._name = ""  # of the stream that was last connected
         self._broken = True  # whether samples were lost since the last piece
-        self._slow: str | None = None
+        self._off_rate: str | None = None  # why the rate that arrives can't be decoded
         self._fast = False
+        self._unit = 1.0  # of the stamps, as last told
 
     def read(self, count: int, timeout: float, stop: threading.Event) -> Piece | None:
         """Up to `count` samples that are fit to decode, within about `timeout` seconds."""
-        if self._search and self._search.done.wait(0.0 if self.feed else timeout):
-            self._adopt(self._search)
+        if self._search.done.wait(0.0 if self.feed else timeout):
+            assert self._search.found
+            self._adopt(*self._search.found)
+            self._search.found = None
+            self._search.done.clear()
             return None
         if not self.feed:
             self.look()
@@ -63,25 +74,26 @@ class Link:
             self._lose()
             return None
         if piece:
-            return self._admit(piece)
+            return self._admit(self.feed, piece)
         if self.feed.is_silent and not self.feed.was_paused:
             self._bear_silence(self.feed)
         return None
 
     def look(self) -> None:
         """Search for a stream, and say how that is going."""
-        if not self._search:
-            self._search = Search(self._model, self._wanted, self._names, self._ready)
-        if self._search.problem:
-            self.state.set("bad_signal", self._search.problem)
+        if self._search.ident is None:
+            self._search.start()
+        self._search.looking = True
+        if problem := self._search.problem:
+            self._tell("bad_signal", problem)
         elif self._name:
             advice = "Waiting for it to come back; check the amplifier's program."
-            self.state.set("no_signal", f'The stream "{self._name}" has ended. {advice}')
+            self._tell("no_signal", f'The stream "{self._name}" has ended. {advice}')
         else:
             fitting = f"a stream with the model's channels at {self._model.rate:g} Hz"
             what = f'the stream "{self._wanted}"' if self._wanted else fitting
             advice = "`online-bci streams` lists those on the network."
-            self.state.set("no_signal", f"Waiting for {what}. {advice}", logging.INFO)
+            self._tell("no_signal", f"Waiting for {what}. {advice}", logging.INFO)
 
     def note_window(self) -> None:
         """A window has been decoded, so all is well."""
@@ -100,49 +112,58 @@ class Link:
 
     def close(self) -> None:
         """Disconnect, and stop searching."""
-        self._end_search()
-        if self.feed:
-            self.feed.inlet.close()
-        self.feed = None
+        self._search.close()
+        self._disconnect()
 
-    def _adopt(self, search: Search) -> None:
-        assert search.found
-        match, inlet = search.found
-        self.close()
-        self._counters.reconnections += bool(self._name)
-        self._name = inlet.advert.name
-        # From now on only this stream will do: another that fits is another person's head.
-        self._wanted = self._wanted or self._name
-        self.rows = np.array(match.rows)
-        self._connect(inlet)
-        self.state.set("no_signal", f"Connected to {inlet.advert}.", logging.INFO)
-        for notice in match.notices:
-            logger.info(notice)
+    def _tell(self, fault: Status, sentence: str, level: int = logging.WARNING) -> None:
+        self.state.set(fault, f"{sentence} {self._search.aside}".strip(), level)
+
+    def _adopt(self, match: Match, inlet: Inlet) -> None:
+        search = self._search
+        if not search.looking:  # the stream has woken meanwhile
+            inlet.close()
+        elif self.feed and search.identity.is_ours(inlet.advert):
+            self.feed.renew(inlet)
+        else:
+            self._disconnect()
+            search.identity.adopt(inlet.advert)
+            search.looking = False
+            self._counters.reconnections += bool(self._name)
+            self._name = inlet.advert.name
+            self.rows = np.array(match.rows)
+            self._connect(inlet)
+            self.state.set("no_signal", f"Connected to {inlet.advert}.", logging.INFO)
+            for notice in match.notices:
+                logger.info(notice)
 
     def _connect(self, inlet: Inlet) -> None:
-        self.feed, self._broken, self._slow = Feed(inlet), True, None
+        self.feed, self._broken, self._off_rate = Feed(inlet), True, None
+        self._search.renewal = Renewal(inlet.advert)
+
+    def _disconnect(self) -> None:
+        if self.feed:
+            self.feed.inlet.close()
+        self.feed = self._search.renewal = None
 
     def _lose(self) -> None:
-        self.close()
+        self._disconnect()
         self.look()
-
-    def _end_search(self) -> None:
-        if self._search:
-            self._search.close()
-        self._search = None
 
     def _shed_pause(self, feed: Feed, stop: threading.Event) -> None:
         """Part of the backlog is still with the sender. A new subscription begins after it."""
-        if not self._search:  # or there was no signal to miss
+        if not self._search.looking:  # or there was no signal to miss
             self.drop_backlog(feed, now() - feed.looked)
         feed.inlet.close()
         self._connect(Inlet(feed.inlet.advert, cancel=stop))
 
-    def _admit(self, piece: Piece) -> Piece | None:
-        self._end_search()
-        if self._slow:
+    def _admit(self, feed: Feed, piece: Piece) -> Piece | None:
+        self._search.looking, self._search.identity.heard = False, feed.pace.heard
+        if feed.unit.is_settled and feed.unit.seconds not in (1.0, self._unit):
+            self._unit = feed.unit.seconds
+            logger.info(unit_notice(f'"{self._name}": Its', self._unit))
+        if self._off_rate:
             self._broken = True
-            self.state.set("bad_signal", self._slow)
+            self.state.set("bad_signal", self._off_rate)
             return None
         if piece.after_gap and not self.state.fault:
             self.state.set("no_signal", f'Samples of "{self._name}" are missing. Starting anew.')
@@ -154,28 +175,26 @@ class Link:
         if not (feed.pace.is_overdue(now()) or now() - feed.pace.heard > LONGEST_BURST):
             self.state.set("no_signal", self.state.sentence)
             return
-        if not self._search:  # a sender that hangs may be started again beside itself
-            self._search = Search(
-                self._model, self._wanted, self._names, self._ready, feed.inlet.advert.uid
-            )
-        self.state.set(
-            "no_signal",
-            f'The stream "{self._name}" is connected but sends nothing. '
-            "Check the amplifier, its battery and its link.",
-        )
+        self._search.looking = True  # a sender that hangs may be started again beside itself
+        assert self._search.renewal
+        self._tell("no_signal", self._search.renewal.describe_silence())
 
     def _check_rate(self, feed: Feed) -> None:
         if feed.held or not (rates := feed.pace.measured_rates()):
             return
         low, high = rates
-        declared = feed.pace.rate
-        both = f'"{self._name}" declares {declared:g} Hz but delivers {(low + high) / 2:.0f} Hz.'
-        if high < SLOW * declared and not self._slow:
-            self._slow = f"{both} Check the wireless link, and the rate that its program is set to."
-        elif low > _RECOVERED * declared:
-            self._slow = None
-        if high < FAST * declared:
+        advert = feed.inlet.advert
+        # A rate that the user has given is only their word, so it must hold both ways.
+        most = math.inf if advert.overridden is None else advert.rate
+        if not self._off_rate and (high < SLOW * advert.rate or SLOW * low > most):
+            self._off_rate = self._describe_rate(advert, rates)
+        elif low > _RECOVERED * advert.rate and _RECOVERED * high < most:
+            self._off_rate = None
+        if high < FAST * advert.rate:
             feed.pace.forget_lead()
-        elif low > FAST * declared and not self._fast:
+        elif low > FAST * advert.rate and not (self._fast or self._off_rate):
             self._fast = True
-            logger.info(f"{both} That is fine for a replay; an amplifier is set to a wrong rate.")
+            logger.info(f"{self._describe_rate(advert, rates)} A fast replay needs nothing.")
+
+    def _describe_rate(self, advert: Advert, rates: tuple[float, float]) -> str:
+        return f'"{self._name}": {rate_advice(advert, sum(rates) / 2, "calibrate and decode with")}'

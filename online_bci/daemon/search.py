@@ -1,4 +1,4 @@
-"""Finding the one stream that fits a model."""
+"""Finding the one stream that fits a model, and finding it again."""
 
 import threading
 import time
@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from online_bci.channels.sources import locate_channels
 from online_bci.errors import BCIError
 from online_bci.lsl.decision_outlets import PROBABILITIES
-from online_bci.lsl.discovery import Advert, Finder
+from online_bci.lsl.discovery import Advert, Finder, check_rate, near_miss
+from online_bci.lsl.identity import Identity, passed_over
 from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.lsl.renewal import Renewal
 from online_bci.model.model import Model
 
 _RATE_TOLERANCE = 0.01
-_SETTLE = 0.6  # s for a second stream to answer too, which is a round of LSL's queries
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,16 @@ class Match:
     advert: Advert
     rows: list[int]
     notices: list[str]
+    is_another: bool = False  # and not ours, started again
 
 
 class Search(threading.Thread):
-    """Looks for the stream in the background, as a sender may take seconds to answer.
+    """Watches the network in the background, as a sender may take seconds to answer.
 
-    `wanted` is a name or a source id; without it any stream will do. `names` are the user's names
-    for the stream's channels. It subscribes only once `ready` is set, as samples would grow old
-    before that. The stream with the uid `ignored` is passed over. Once `done` is set, `found` has
-    the result. Until then, `problem` says why what is on offer can't be used, if so.
+    `wanted` is a name or a source id; without it any stream will do. `names` and `rate` are the
+    user's for the stream. It subscribes only while `looking` is on, and once `ready` is set, as
+    samples would grow old before that. It then sets `done`, and `found` has the result. Until
+    then, `problem` says why what is on offer can't be used, and `aside` what else is worth knowing.
     """
 
     def __init__(
@@ -40,55 +42,75 @@ class Search(threading.Thread):
         model: Model,
         wanted: str | None,
         names: Sequence[str] | None,
+        rate: float | None,
         ready: threading.Event,
-        ignored: str = "",
     ) -> None:
         super().__init__(name="stream search", daemon=True)
+        check_rate(rate)
+        if rate and abs(rate / model.rate - 1) > _RATE_TOLERANCE:
+            raise BCIError(
+                f"--rate is {rate:g} Hz, and the model is for {model.rate:g} Hz. "
+                f"Set the amplifier to {model.rate:g} Hz, or calibrate again."
+            )
+        self.identity = Identity(wanted)
+        self.renewal: Renewal | None = None  # of the stream that is connected
+        self.looking = True
         self.found: tuple[Match, Inlet] | None = None
-        self.problem: str | None = None
+        self.problem = self.aside = ""
         self.done = threading.Event()
-        self._model, self._wanted, self._names, self._ignored = model, wanted, names, ignored
+        self._model, self._names, self._rate, self._ready = model, names, rate, ready
         self._verdicts: dict[Advert, Match | str | None] = {}  # a fit, why not, or no answer
-        self._ready = ready
         self._retry_at = 0.0
-        self.start()
+        self._closing = threading.Event()
 
     def close(self) -> None:
         """Give up."""
-        self.done.set()
-        self.join()
+        self._closing.set()
+        if self.is_alive():
+            self.join()
 
     def run(self) -> None:
         with closing(Finder()) as finder:
-            listed: list[Advert] = []
-            changed = 0.0
-            while not self.done.wait(0.1):
-                adverts = list(filter(self._is_candidate, finder.streams()))
-                if set(adverts) - set(listed):
-                    changed = time.monotonic()
-                listed = adverts
-                if self._ready.is_set() and time.monotonic() - changed >= _SETTLE:
-                    self._choose(adverts)
+            while not self._closing.wait(0.1):
+                listed = [advert.at_rate(self._rate) for advert in finder.streams()]
+                adverts = self.identity.watch(filter(self._is_candidate, listed))
+                if self.done.is_set() or not self.looking:
+                    self._verdicts, self.problem, self.aside = {}, "", ""
+                elif self._ready.is_set() and self.identity.is_settled and not self._renew(adverts):
+                    self.aside = self._choose(adverts) or near_miss(self.identity.wanted, listed)
 
     def _is_candidate(self, advert: Advert) -> bool:
-        if advert.uid == self._ignored:
-            return False
-        if self._wanted is None:
-            return advert.is_signal and advert.type != PROBABILITIES
-        return self._wanted in (advert.name, advert.source_id)
+        return bool(self.identity.wanted) or _may_be_signal(advert)
 
-    def _choose(self, adverts: list[Advert]) -> None:
+    def _renew(self, adverts: list[Advert]) -> bool:
+        renewal = self.renewal
+        if inlet := renewal and renewal.attempt(adverts, self.identity.heard, self._closing):
+            self._offer(self._judge(inlet.advert), inlet)
+        return self.done.is_set()
+
+    def _offer(self, match: Match | str | None, inlet: Inlet) -> None:
+        if isinstance(match, Match):
+            self.found = match, inlet
+            self.done.set()
+
+    def _choose(self, adverts: list[Advert]) -> str:
+        """Offer the only one that will do, or note the problem. Tells of those passed over."""
+        if self.renewal:
+            adverts = [advert for advert in adverts if not self.identity.is_ours(advert)]
+        news = any(advert not in self._verdicts for advert in adverts)
         # Those that fit are asked again now and then, as they may have ended or woken since.
-        if retry := time.monotonic() > self._retry_at:
-            self._retry_at = time.monotonic() + 1.0
+        retry = time.monotonic() > self._retry_at
         known = {a: v for a, v in self._verdicts.items() if isinstance(v, str) or not retry}
         self._verdicts = {a: known[a] if a in known else self._judge(a) for a in adverts}
-        matches = [verdict for verdict in self._verdicts.values() if isinstance(verdict, Match)]
+        if retry or news:
+            self._retry_at = time.monotonic() + 1.0
+        fitting = [verdict for verdict in self._verdicts.values() if isinstance(verdict, Match)]
+        matches = [match for match in fitting if not match.is_another]
         if len(matches) == 1:
-            self.problem = None
-            with suppress(StreamLost):
-                self.found = matches[0], Inlet(matches[0].advert, cancel=self.done)
-                self.done.set()
+            self.problem = ""
+            if not news:  # or look once more, as judging took a while
+                with suppress(StreamLost):
+                    self._offer(matches[0], Inlet(matches[0].advert, cancel=self._closing))
         elif matches:
             listing = ", ".join(str(match.advert) for match in matches)
             self.problem = (
@@ -100,29 +122,36 @@ class Search(threading.Thread):
             reasons = {
                 f'The stream "{advert.name}" does not fit the model. {verdict}'
                 for advert, verdict in self._verdicts.items()
-                if verdict and (self._wanted or self._looks_like_brain(advert))
+                if isinstance(verdict, str) and (self.identity.wanted or self._is_brain(advert))
             }
-            self.problem = " ".join(sorted(reasons)) or None
+            self.problem = " ".join(sorted(reasons))
+        return passed_over(match.advert for match in fitting if match.is_another)
 
-    def _looks_like_brain(self, advert: Advert) -> bool:
-        return advert.type.lower() in ("eeg", "meg") or advert.rate == self._model.rate
+    def _is_brain(self, advert: Advert) -> bool:
+        return advert.is_typed_brain or advert.declared_rate == self._model.rate
 
     def _judge(self, advert: Advert) -> Match | str | None:
         model = self._model
-        if not advert.is_signal or advert.type == PROBABILITIES:
+        if not _may_be_signal(advert):
             return "It is not a signal. Run `online-bci streams` to find the amplifier's name."
         if abs(advert.rate / model.rate - 1) > _RATE_TOLERANCE:
+            declared = f"{advert.rate:g} Hz" if advert.rate else "no rate"
             return (
-                f"It runs at {advert.rate:g} Hz, and the model is for {model.rate:g} Hz. "
-                f"Set the amplifier to {model.rate:g} Hz, or calibrate again."
+                f"It declares {declared}, and the model is for {model.rate:g} Hz. If it really "
+                f"delivers that (`online-bci streams` tells), add --rate {model.rate:g}. "
+                f"Otherwise set the amplifier to {model.rate:g} Hz, or calibrate again."
             )
         try:
-            with closing(Inlet(advert, cancel=self.done, subscribe=False)) as inlet:
+            with closing(Inlet(advert, cancel=self._closing, subscribe=False)) as inlet:
                 located = locate_channels(
                     inlet.source, model.channels, model.montage, names=self._names
                 )
+            return Match(advert, *located, self.identity.is_another(advert, self._closing))
         except StreamLost:
             return None
         except BCIError as error:
             return str(error)
-        return Match(advert, *located)
+
+
+def _may_be_signal(advert: Advert) -> bool:
+    return not advert.is_markers and advert.type != PROBABILITIES

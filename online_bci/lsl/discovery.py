@@ -1,11 +1,18 @@
 """Finding streams. All are listed and filtered here, as liblsl's queries break on apostrophes."""
 
 import time
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from online_bci.channels import roles
+from online_bci.errors import BCIError
+from online_bci.limits import MAX_RATE
 from online_bci.lsl.library import pylsl
+
+# liblsl asks known peers after 0.5 s, and again every 1.75 s. This allows for one lost reply.
+SURVEY = 2.4  # s
 
 _FORMATS = dict(enumerate(("float32", "double64", "string", "int32", "int16", "int8", "int64"), 1))
 
@@ -15,6 +22,7 @@ class Advert:
     """What a stream tells the network about itself. `rate` is 0 where it is irregular.
 
     `uid` is new each time that a sender starts. `handle` is what pylsl needs to connect.
+    `overridden` is the rate that the stream itself declares, where `rate` is the user's.
     """
 
     name: str
@@ -26,11 +34,44 @@ class Advert:
     uid: str
     host: str
     handle: Any = field(default=None, compare=False, repr=False)
+    overridden: float | None = None
+
+    @property
+    def declared_rate(self) -> float:
+        """The rate that the stream itself declares."""
+        return self.rate if self.overridden is None else self.overridden
+
+    @property
+    def sender(self) -> tuple[str, str]:
+        """What stays the same when most programs start again."""
+        return self.source_id, self.host
+
+    @property
+    def is_typed_brain(self) -> bool:
+        """Whether its type says EEG or MEG."""
+        return self.type.casefold() in ("eeg", "meg")
+
+    @property
+    def is_markers(self) -> bool:
+        """Whether it carries events. Many such streams declare a rate that they don't keep."""
+        if self.format == "string" or roles.is_event_type(self.type):
+            return True
+        return not self.declared_rate and self.count == 1 and not self.is_typed_brain
 
     @property
     def is_signal(self) -> bool:
         """Whether it carries numbers at a regular rate."""
-        return self.format != "string" and self.rate > 0
+        return self.rate > 0 and not self.is_markers
+
+    def is_called(self, wanted: str) -> bool:
+        """Whether that is its name or its source id."""
+        return bool(wanted) and wanted in (self.name, self.source_id)
+
+    def at_rate(self, rate: float | None) -> Self:
+        """The same stream with the rate that the user has given, if any."""
+        if rate is None or rate == self.rate or self.is_markers:
+            return self
+        return replace(self, rate=rate, overridden=self.rate)
 
     def __str__(self) -> str:
         return f'"{self.name}" (source id "{self.source_id}" on {self.host})'
@@ -66,8 +107,25 @@ class Finder:
         self._resolver = None
 
 
-def find_streams(seconds: float = 1.5) -> list[Advert]:
+def find_streams(seconds: float = SURVEY) -> list[Advert]:
     """The streams that answer within `seconds`."""
     with closing(Finder()) as finder:
         time.sleep(seconds)
         return finder.streams()
+
+
+def near_miss(wanted: str | None, adverts: Sequence[Advert]) -> str:
+    """A question, if no stream is called `wanted` but one differs only in case or outer spaces."""
+    if not wanted or any(advert.is_called(wanted) for advert in adverts):
+        return ""
+    names = (name for advert in adverts for name in (advert.name, advert.source_id))
+    alike = (name for name in names if name.strip().casefold() == wanted.strip().casefold())
+    return next((f'Did you mean "{name}"?' for name in alike), "")
+
+
+def check_rate(rate: float | None) -> None:
+    """Refuse a --rate that no stream can have."""
+    if rate is not None and not 1 <= rate <= MAX_RATE:
+        raise BCIError(
+            f"--rate is {rate:g}. Give the stream's true rate, from 1 to {MAX_RATE:g} Hz."
+        )

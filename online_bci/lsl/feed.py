@@ -8,7 +8,7 @@ import numpy as np
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 from online_bci.lsl.pace import TOLERANCE, Pace
-from online_bci.lsl.stamps import GapFinder, LocalClock
+from online_bci.lsl.stamps import GapFinder, LocalClock, StampUnit
 
 _PAUSE = 1.25  # s without a look at the inlet, after which nothing in it can be trusted
 _MAX_HELD = 50_000_000  # values
@@ -16,7 +16,7 @@ _MAX_HELD = 50_000_000  # values
 
 @dataclass(slots=True)
 class Piece:
-    """Samples (n, channels) with no gap among them, their raw stamps, and when they were pulled."""
+    """Samples (n, channels) with no gap among them, their stamps in s, and when they came."""
 
     samples: np.ndarray
     stamps: np.ndarray
@@ -35,6 +35,7 @@ class Feed:
         self.looked = now()  # when the inlet was last read
         self.pace = Pace(inlet.advert.rate, self.looked)
         self.held = 0  # samples
+        self.unit = StampUnit(inlet.advert.rate)
         self._pieces: deque[Piece] = deque()
         self._gaps = GapFinder(inlet.advert.rate)
         self._clock = LocalClock(inlet.advert.name)
@@ -59,7 +60,7 @@ class Feed:
         return piece
 
     def _pull(self, count: int, timeout: float) -> None:
-        self._offset = self.inlet.clock_offset()  # asked now, so that no label waits for it
+        self._offset = self.inlet.measured_offset()  # asked now, so that no label waits for it
         count = max(count, self.inlet.waiting)
         samples, stamps = self.inlet.pull(count, 0.0 if self.held else timeout)
         if self.was_paused:
@@ -68,6 +69,7 @@ class Feed:
         if not len(stamps):
             return
         unseen = max(0.0, self.looked - earlier - timeout)
+        samples, stamps = self.inlet.source.scaled(samples), self._in_seconds(stamps)
         gaps = self._gaps.find(stamps)
         if self.pace.deliver(len(stamps), self.looked, unseen):
             gaps.append(0)
@@ -76,6 +78,25 @@ class Feed:
             piece = Piece(samples[start:stop], stamps[start:stop], self.looked, start in gaps)
             self._pieces.append(piece)
         self.held += len(stamps)
+
+    def _in_seconds(self, stamps: np.ndarray) -> np.ndarray:
+        earlier = self.unit.seconds
+        self.unit.learn(stamps)
+        if self.unit.seconds != earlier:
+            self._gaps = GapFinder(self.pace.rate)
+        with np.errstate(over="ignore"):
+            return stamps * self.unit.seconds
+
+    def renew(self, inlet: Inlet) -> None:
+        """Go on with a new subscription to the same stream, unless the old one has woken.
+
+        The pace carries on, so what the sender has held back is still known to be old.
+        """
+        if self.inlet.waiting:
+            inlet.close()
+        else:
+            self.inlet.close()
+            self.inlet = inlet
 
     def time_of(self, piece: Piece) -> float:
         """The local LSL time of the last sample of `piece`."""

@@ -1,5 +1,7 @@
 """Reading one stream."""
 
+import math
+import re
 import socket
 import time
 from collections.abc import Callable
@@ -13,7 +15,10 @@ from online_bci.lsl.discovery import Advert
 from online_bci.lsl.library import pylsl
 from online_bci.recordings.formats.xdf.chunks import parse_header
 
-_CONNECT_SECONDS = 3.0
+BRIEFLY = 1.0  # s to wait for a sender that may well be gone
+
+# liblsl takes the memory for its queue at once. A fast replay needs a long one.
+_QUEUE_SECONDS = 360
 
 
 class StreamLost(Exception):
@@ -24,33 +29,41 @@ class Inlet:
     """A subscription to a stream, for one thread at a time.
 
     It never reconnects by itself, as liblsl would then accept another rate or montage unseen.
-    Setting `cancel` cuts connecting short. With `subscribe` off, only the description is fetched,
-    and the sender sees no consumer.
+    Connecting may take `seconds`, and setting `cancel` cuts it short. With `subscribe` off, only
+    the description is fetched, and the sender sees no consumer.
     """
 
     def __init__(
-        self, advert: Advert, *, cancel: Event | None = None, subscribe: bool = True
+        self,
+        advert: Advert,
+        *,
+        cancel: Event | None = None,
+        subscribe: bool = True,
+        seconds: float = 3.0,
     ) -> None:
-        self.advert = advert
+        self.advert, self._seconds = advert, seconds
         self._is_local = advert.host == socket.gethostname()
         self._errors = pylsl().util
         try:
-            self._inlet = pylsl().StreamInlet(advert.handle, recover=False, as_numpy=True)
+            queue = _QUEUE_SECONDS if subscribe else 1
+            self._inlet = pylsl().StreamInlet(advert.handle, queue, recover=False, as_numpy=True)
             # Fetched first, or the first pull would wait for it without a time limit.
             info = self._patiently(self._inlet.info, cancel)
             if info.uid() != advert.uid:
                 raise StreamLost(f"{advert} has ended, and another stream has its port.")
             if subscribe:
                 self._patiently(self._inlet.open_stream, cancel)
-                self.clock_offset()  # starts the measurement
+                self.measured_offset()  # starts the measurement
         except RuntimeError as error:  # all of pylsl's errors
             raise StreamLost(f"{advert} does not answer.") from error
         self.xml: str = info.as_xml()
+        if advert.overridden is not None:  # so that a recording states the true rate
+            self.xml = re.sub("(?<=<nominal_srate>)[^<]*", str(advert.rate), self.xml, count=1)
         self.source = _read_source(advert, self.xml)
 
     def _patiently(self, call: Callable[[float], Any], cancel: Event | None) -> Any:
         # Short waits, as liblsl's can't be interrupted.
-        deadline = time.monotonic() + _CONNECT_SECONDS
+        deadline = time.monotonic() + self._seconds
         while True:
             try:
                 return call(0.1)
@@ -58,13 +71,29 @@ class Inlet:
                 if time.monotonic() > deadline or (cancel and cancel.is_set()):
                     raise
 
-    def clock_offset(self) -> float | None:
+    def measured_offset(self) -> float | None:
         """What to add to the sender's LSL clock to get ours; None until that is measured."""
         try:
             offset = self._inlet.time_correction(0.0)
         except RuntimeError:
-            return 0.0 if self._is_local else None
+            return None
         return 0.0 if self._is_local and abs(offset) < 0.01 else offset  # the estimate's own noise
+
+    def clock_offset(self) -> float | None:
+        """The measured offset, or until then 0 for a sender with this machine's name.
+
+        That is a guess, and wrong for a cloned machine, so never keep it.
+        """
+        offset = self.measured_offset()
+        return 0.0 if offset is None and self._is_local else offset
+
+    def began(self, cancel: Event) -> float:
+        """When the stream was created, on our clock. Infinite if the clocks can't be compared."""
+        deadline = time.monotonic() + BRIEFLY
+        while (offset := self.measured_offset()) is None:
+            if cancel.wait(0.02) or time.monotonic() > deadline:
+                return math.inf
+        return self.advert.handle.created_at() + offset
 
     @property
     def waiting(self) -> int:
@@ -88,6 +117,15 @@ class Inlet:
     def close(self) -> None:
         """Disconnect."""
         self._inlet = None
+
+
+def answers(advert: Advert, cancel: Event | None = None) -> bool:
+    """Whether a stream is still there. One that has ended stays listed for a while."""
+    try:
+        Inlet(advert, cancel=cancel, subscribe=False, seconds=BRIEFLY).close()
+    except StreamLost:
+        return False
+    return True
 
 
 def _read_source(advert: Advert, xml: str) -> Source:

@@ -1,69 +1,30 @@
 """Writing live streams to XDF as they arrive."""
 
-import logging
-import math
 import threading
-import time
-from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from online_bci.channels.roles import role_by_name
 from online_bci.errors import BCIError
-from online_bci.lsl.discovery import Advert, Finder
-from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.lsl.discovery import SURVEY, Advert, Finder, near_miss
+from online_bci.lsl.identity import Identity, passed_over
+from online_bci.lsl.inlet import Inlet, StreamLost, answers
 from online_bci.lsl.library import now
-from online_bci.recordings.events import event_name
+from online_bci.lsl.tap import Tap
+from online_bci.lsl.track import SILENCE, Track
 from online_bci.recordings.formats.xdf.writer import XdfWriter
 from online_bci.text import listing
 from online_bci.threads import alongside
 
-logger = logging.getLogger(__name__)
+__all__ = ["Recorder", "Track"]
 
-SILENCE = 2.0  # s without a sample until a signal is lost; some amplifiers send once a second
-_PULL, _FLUSH = 0.1, 0.25  # s; together, the most that a crash loses
-_OFFSET_EVERY = 5.0  # s, as LabRecorder does
-_SURVEY = 1.0  # s for all streams to answer
-_LISTED = 5.0  # s that a stream which has ended is still listed
-
-
-class Track:
-    """One stream of a recording, followed through losses and restarts.
-
-    `state` is a sentence for the user. `on_samples` gets each (samples, channels) chunk of a
-    signal, on the track's own thread; markers are tallied in `counts`. `heard` is the LSL time at
-    which the latest sample arrived. A track that is not `expected` is not missed.
-    """
-
-    def __init__(self, name: str, *, signal: bool, expected: bool = True) -> None:
-        self.name, self.signal, self.expected = name, signal, expected
-        self.on_samples: Callable[[Any], None] = lambda samples: None
-        self.first: Inlet | None = None  # the first connection, which later ones must resemble
-        self.connected, self.connections = False, 0
-        self.samples, self.heard = 0, -math.inf
-        self.counts: Counter[str] = Counter()
-        self.state = ""
-
-    @property
-    def flowing(self) -> bool:
-        """Whether samples are arriving."""
-        return self.connected and now() - self.heard < SILENCE
-
-    def take(self, samples: Any) -> None:
-        """Note samples that have been written."""
-        self.samples, self.heard = self.samples + len(samples), now()
-        if self.signal:
-            self.on_samples(samples)
-        else:  # replaced, not changed, as another thread may be reading it
-            self.counts = self.counts + Counter(filter(None, (event_name(r[0]) for r in samples)))
-
-    def say(self, state: str) -> None:
-        """Change the state, with a notice if it is news."""
-        if state != self.state:
-            self.state = state
-            logger.info("%s", state)
+_FLUSH = 0.25  # s; with a pull, the most that a crash loses
+_RETRY = 1.0  # s until a stream that did not answer is asked again
+_MOST_MARKER_STREAMS = 64
 
 
 class Recorder:
@@ -77,7 +38,10 @@ class Recorder:
             )
         self.path, self.signal, self.markers = path, signal, markers
         self._lock = threading.Lock()
+        self._identity = Identity(signal.name)
         self._shunned: dict[str, float] = {}  # by uid, the time until which a stream is passed over
+        self._misfits: set[str] = set()  # uids
+        self._others: set[Advert] = set()
 
     @contextmanager
     def running(self, stop: threading.Event) -> Iterator[None]:
@@ -94,7 +58,8 @@ class Recorder:
     def feeding(self, file: Any, stop: threading.Event) -> Iterator[None]:
         """As `running`, but into `file`, which has the writing methods of an XdfWriter."""
         self._file = file
-        jobs = [partial(self._keep, track) for track in (self.signal, self.markers) if track]
+        jobs = [partial(self._keep_signal, self.signal)]
+        jobs += [partial(self._keep_markers, self.markers)] if self.markers else []
         with closing(Finder()) as self._finder, alongside(stop, self._flush, *jobs):
             yield
 
@@ -115,93 +80,198 @@ class Recorder:
             with self._lock:
                 self._file.flush()
 
-    def _keep(self, track: Track, stop: threading.Event) -> None:
-        while inlet := self._connect(track, stop):
-            try:
-                self._copy(track, inlet, stop)
-            except StreamLost:
-                track.say(f'The stream "{track.name}" has ended. Waiting for it to come back.')
-            finally:
-                track.connected = False
-                inlet.close()
+    def _keep_signal(self, track: Track, stop: threading.Event) -> None:
+        inlet = None
+        while inlet := inlet or self._await_signal(track, stop):
+            self._identity.adopt(inlet.advert)
+            track.begin(inlet)
+            with closing(Tap(inlet, self._file, self._lock)) as tap:
+                try:
+                    inlet = self._copy_signal(track, tap, stop)
+                except StreamLost:
+                    inlet = None
+                finally:
+                    track.connected = False
 
-    def _candidates(self, track: Track) -> list[Advert]:
-        named = (advert for advert in self._finder.streams() if advert.name == track.name)
-        return [advert for advert in named if now() > self._shunned.get(advert.uid, 0)]
+    def _signals(self, track: Track) -> list[Advert]:
+        return self._identity.watch(each.at_rate(track.rate) for each in self._finder.streams())
 
-    def _connect(self, track: Track, stop: threading.Event) -> Inlet | None:
+    def _await_signal(self, track: Track, stop: threading.Event) -> Inlet | None:
         """Wait for the track's stream. None once `stop` is set."""
-        began = time.monotonic()
+        began = now()
         while not stop.wait(0.05):
-            if not self._candidates(track):
-                if track.expected and not track.first and time.monotonic() - began > 2 * _SURVEY:
-                    names = listing(f'"{advert.name}"' for advert in self._finder.streams())
-                    track.say(f'Waiting for the stream "{track.name}". Found: {names or "none"}.')
-                continue
-            # A twin may not have answered yet. And a player starts once its signal has a consumer,
-            # so the markers get a head start, or the first cue would be missed.
-            if track.signal and not track.first:
-                stop.wait(_SURVEY)
-            if inlet := self._choose(track, stop):
+            adverts = self._signals(track)
+            if track.first:
+                ended = f'The stream "{track.name}" has ended. Waiting for it to come back.'
+                track.say(ended, self._about_others(track.first, adverts))
+            elif not adverts and now() - began > SURVEY:
+                self._say_waiting(track)
+            # A player starts once its signal has a consumer, so the wait for twins also gives the
+            # markers the head start without which the first cue would be missed.
+            if self._identity.is_settled and (inlet := self._choose(track, adverts, stop)):
                 return inlet
         return None
 
-    def _choose(self, track: Track, stop: threading.Event) -> Inlet | None:
-        inlets = []
-        for advert in self._candidates(track):
-            try:
-                inlets.append(Inlet(advert, cancel=stop))
-            except StreamLost:
-                self._shunned[advert.uid] = now() + _LISTED
-        if (first := track.first) is None:
-            if len(inlets) > 1:
-                raise BCIError(
-                    f"Several streams have that name: {listing(i.advert for i in inlets)}. "
-                    "Rename or end all but one."
-                )
-            if inlets and track.signal and not inlets[0].advert.is_signal:
-                raise BCIError(
-                    f'"{track.name}" carries markers, not a signal. Give it with --markers; '
-                    "`online-bci streams` lists the streams."
-                )
-            return inlets[0] if inlets else None
-        fitting = [inlet for inlet in inlets if _layout(inlet) == _layout(first)]
-        if inlets and not fitting:
-            self._shunned |= {inlet.advert.uid: math.inf for inlet in inlets}
-            track.say(
-                f'"{track.name}" is back with other channels or another rate, and is not being '
-                f"recorded. Start it as before, with {_size(first.advert)}."
-            )
-        fitting.sort(key=lambda inlet: inlet.advert.source_id != first.advert.source_id)
-        return fitting[0] if fitting else None
+    def _say_waiting(self, track: Track) -> None:
+        adverts = self._finder.streams()
+        names = listing(f'"{advert.name}"' for advert in adverts) or "none"
+        waiting = f'Waiting for the stream "{track.name}". Found: {names}.'
+        track.say(waiting, near_miss(track.name, adverts))
 
-    def _copy(self, track: Track, inlet: Inlet, stop: threading.Event) -> None:
+    def _about_others(self, first: Inlet, adverts: list[Advert]) -> str:
+        if any(advert.uid in self._misfits for advert in adverts):
+            return (
+                "One of that name has other channels or another rate, and is not being recorded. "
+                f"Start it as before, with {_size(first.advert)}."
+            )
+        return passed_over(advert for advert in adverts if advert in self._others)
+
+    def _choose(self, track: Track, adverts: list[Advert], stop: threading.Event) -> Inlet | None:
+        # All are asked together, or one of two twins would seem to be alone.
+        if all(now() < self._shunned.get(advert.uid, 0) for advert in adverts):
+            return None
+        self._shunned |= {advert.uid: now() + _RETRY for advert in adverts}
+        if track.first:
+            adverts = [advert for advert in adverts if self._may_follow(track.first, advert, stop)]
+        else:
+            adverts = _the_signal(track.name, [each for each in adverts if answers(each, stop)])
+        # Of two that have both started since, nothing tells which is ours.
+        if len(adverts) > 1:
+            self._others.update(adverts)
+        elif adverts:
+            with suppress(StreamLost):
+                return Inlet(adverts[0], cancel=stop)
+        return None
+
+    def _may_follow(self, first: Inlet, advert: Advert, stop: threading.Event) -> bool:
+        try:
+            with closing(Inlet(advert, cancel=stop, subscribe=False)) as inlet:
+                fits = _layout(inlet) == _layout(first)
+            if fits and not self._identity.is_another(advert, stop):
+                return True
+        except StreamLost:
+            return False
+        if fits:
+            self._others.add(advert)
+        elif advert.type == first.advert.type:
+            self._misfits.add(advert.uid)
+        return False
+
+    def _copy_signal(self, track: Track, tap: Tap, stop: threading.Event) -> Inlet | None:
         """Write what arrives, until `stop` is set or a silent stream has a successor."""
-        advert = inlet.advert
-        with self._lock:
-            number = self._file.add_stream(inlet.xml)
-        track.first = track.first or inlet
-        track.connected, track.connections = True, track.connections + 1
-        recording = f'Recording "{track.name}"' + (f": {_size(advert)}." if track.signal else ".")
+        inlet, last = tap.inlet, False
+        recording = f'Recording "{inlet.advert.name}": {_size(inlet.advert)}.'
         track.say(recording)
-        began, measured, last = now(), -math.inf, False
         while not last:
             last = stop.is_set()  # one more round, for what has arrived meanwhile
-            samples, stamps = inlet.pull(max(1, inlet.waiting, int(advert.rate * _PULL)), _PULL)
+            samples, stamps = tap.copy()
+            adverts = self._signals(track)
+            if tap.inlet is not inlet:
+                track.begin(inlet := tap.inlet)
             if len(stamps):
+                self._identity.heard = tap.heard
+                track.take(inlet, samples, stamps)
+                track.say(recording, track.problem)
+            elif now() - tap.heard > SILENCE and not last:
+                tap.renew(adverts, stop)
+                track.say(tap.renewal.describe_silence(), self._about_others(inlet, adverts))
+                others = [advert for advert in adverts if not self._identity.is_ours(advert)]
+                if successor := self._choose(track, others, stop):
+                    return successor
+        return None
+
+    def _keep_markers(self, track: Track, stop: threading.Event) -> None:
+        """Record every stream of that name, as one that is left over looks like the real one."""
+        copies: dict[str, Future[None]] = {}  # by uid
+        taps: list[Tap] = []
+        began = now()
+        with ThreadPoolExecutor(_MOST_MARKER_STREAMS) as pool:
+            try:
+                while not stop.wait(0.05):
+                    for uid in [uid for uid, copy in copies.items() if copy.done()]:
+                        copies.pop(uid).result()
+                        self._shunned[uid] = now() + _RETRY
+                    for advert in self._marker_streams(track):
+                        if advert.uid not in copies and now() > self._shunned.get(advert.uid, 0):
+                            job = partial(self._copy_markers, track, advert, taps, stop)
+                            copies[advert.uid] = pool.submit(job)
+                    if track.first:
+                        track.say(_about_markers(track.first.advert.name, taps.copy()))
+                    elif track.expected and now() - began > SURVEY:
+                        self._say_waiting(track)
+            finally:
+                stop.set()
+        for copy in copies.values():
+            copy.result()
+
+    def _marker_streams(self, track: Track) -> list[Advert]:
+        names = [track.name]
+        if not track.expected:  # the default, for a signal that was given by its source id
+            named = (each for each in self._finder.streams() if each.is_called(self.signal.name))
+            names += [f"{advert.name}-markers" for advert in named]
+        called = [each for each in self._finder.streams() if any(map(each.is_called, names))]
+        # A program may give its signal and its markers one source id.
+        return [each for each in called if each.is_markers or each.name in names]
+
+    def _copy_markers(
+        self, track: Track, advert: Advert, taps: list[Tap], stop: threading.Event
+    ) -> None:
+        with (
+            suppress(StreamLost),
+            closing(Tap(Inlet(advert, cancel=stop), self._file, self._lock)) as tap,
+        ):
+            with self._lock:
+                taps.append(tap)
+                track.begin(tap.inlet)
+            try:
+                last = False
+                while not last:
+                    last = stop.is_set()
+                    samples, stamps = tap.copy()
+                    if len(stamps):
+                        with self._lock:
+                            track.take(tap.inlet, samples, stamps)
+                    elif not last:
+                        tap.renew(self._finder.streams(), stop)
+            finally:
                 with self._lock:
-                    self._file.write_samples(number, samples, stamps)
-                track.take(samples)
-                track.say(recording)
-            elif track.signal and now() - max(began, track.heard) > SILENCE:
-                track.say(f'The stream "{track.name}" sends nothing. Check the amplifier.')
-                if any(other.uid != advert.uid for other in self._candidates(track)):
-                    self._shunned[advert.uid] = math.inf
-                    return
-            if now() - measured > _OFFSET_EVERY and (offset := inlet.clock_offset()) is not None:
-                measured = now()
-                with self._lock:
-                    self._file.write_clock_offset(number, measured - offset, offset)
+                    taps.remove(tap)
+                    track.connected = bool(taps)
+
+
+def _the_signal(name: str, adverts: list[Advert]) -> list[Advert]:
+    """The one to record among the streams of a name, if there is any. Raises where it's unclear."""
+    signals = [advert for advert in adverts if not advert.is_markers]
+    if adverts and not signals:
+        raise BCIError(
+            f'"{name}" carries markers, not a signal. Give it with --markers; '
+            "`online-bci streams` lists the streams."
+        )
+    # A headset's motion and pulse may go by the name and the source id of its EEG.
+    signals = [advert for advert in signals if not role_by_name(advert.type)] or signals
+    if len(signals) > 1:
+        raise BCIError(
+            f"Several streams have that name: {', '.join(map(str, signals))}. "
+            "Give one's source id instead, or end the others."
+        )
+    if signals and not signals[0].rate:
+        raise BCIError(
+            f'"{name}" declares no sampling rate. Give it with --rate; '
+            "`online-bci streams` tells what it delivers."
+        )
+    return signals
+
+
+def _about_markers(name: str, taps: list[Tap]) -> str:
+    if not taps:
+        return f'The stream "{name}" has ended. Waiting for it to come back.'
+    if len(taps) == 1:
+        return f'Recording "{name}".'
+    return (
+        f"Recording {len(taps)} streams of one name: "
+        f"{', '.join(str(tap.inlet.advert) for tap in taps)}. One that stays silent does no harm. "
+        "If another experiment sends on one, give your own's source id with --markers."
+    )
 
 
 def _layout(inlet: Inlet) -> tuple[object, ...]:

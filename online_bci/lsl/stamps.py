@@ -5,10 +5,34 @@ import logging
 import numpy as np
 
 from online_bci.lsl.pace import LONGEST_BURST, TOLERANCE
+from online_bci.recordings.formats.sample_times import rough_period, stamp_unit
 
 logger = logging.getLogger(__name__)
 
 FOREIGN_SECONDS = 5.0  # stamps further than this from LSL's clock are on another
+_TO_SETTLE = 10.0  # s of signal, which hold several of the longest bursts
+
+
+class StampUnit:
+    """Learns from a signal's first stamps how many `seconds` one of their units is."""
+
+    def __init__(self, rate: float) -> None:
+        self.seconds = 1.0
+        self.is_settled = False
+        self._rate = rate
+        self._first = np.empty(0)
+
+    def learn(self, stamps: np.ndarray) -> None:
+        """Take the next stamps into account."""
+        if self.is_settled:
+            return
+        first = self._first = np.concatenate((self._first, stamps[np.abs(stamps) < 1e20]))
+        self.is_settled = len(first) > _TO_SETTLE * self._rate
+        if len(first) > 1:
+            # liblsl dates a chunk back in seconds, so at first only the step between chunks tells.
+            mean = (first[-1] - first[0]) / (len(first) - 1)
+            period = rough_period(first) if self.is_settled else mean
+            self.seconds = stamp_unit(period * self._rate, self._rate)
 
 
 class GapFinder:

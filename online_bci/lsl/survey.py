@@ -11,11 +11,8 @@ from online_bci.lsl.discovery import Advert, find_streams
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import SOURCE_PREFIX
-from online_bci.lsl.pace import FAST, SLOW, Pace
-from online_bci.lsl.stamps import FOREIGN_SECONDS
+from online_bci.lsl.timing import CHECK_SECONDS, TimingCheck
 from online_bci.text import listing
-
-_WATCH_SECONDS = 2.5
 
 
 @dataclass
@@ -40,7 +37,7 @@ def survey() -> list[Finding]:
 
 def _examine(advert: Advert) -> Finding:
     finding = Finding(advert)
-    is_signal = advert.is_signal and advert.type != PROBABILITIES
+    is_signal = (advert.is_signal or _lacks_rate(advert)) and advert.type != PROBABILITIES
     # Not our own streams: a replay would take this for its consumer, and start.
     watch = is_signal and not advert.source_id.startswith(SOURCE_PREFIX)
     try:
@@ -52,9 +49,13 @@ def _examine(advert: Advert) -> Finding:
                 finding.notes += _about_timing(inlet)
     except StreamLost:
         finding.notes.append("It does not answer. Its program may hang, or a firewall is between.")
-    if not advert.rate and advert.type.lower() in ("eeg", "meg"):
-        finding.notes.append("It declares no sampling rate, so it can't be decoded.")
+    if _lacks_rate(advert):
+        finding.notes.append("It declares no sampling rate, so it can't be used without --rate.")
     return finding
+
+
+def _lacks_rate(advert: Advert) -> bool:
+    return advert.is_typed_brain and not (advert.rate or advert.is_markers)
 
 
 def _about_channels(source: Source) -> list[str]:
@@ -72,19 +73,10 @@ def _about_channels(source: Source) -> list[str]:
 
 
 def _about_timing(inlet: Inlet) -> list[str]:
-    declared, began = inlet.advert.rate, now()
-    pace, lag = Pace(declared, began), None
-    while now() - began < _WATCH_SECONDS:
+    timing, began = TimingCheck(inlet.advert), now()
+    while now() - began < CHECK_SECONDS + 1 and not timing.is_done:
         _, stamps = inlet.pull(inlet.waiting + 4096, 0.05)
-        if len(stamps):
-            pace.deliver(len(stamps), now())
-            lag = now() - stamps[-1]
-    if lag is None:
+        timing.add(stamps, now(), inlet.measured_offset())
+    if not timing.samples:
         return ["It sends no samples."]
-    notes = []
-    low, high = pace.measured_rates() or (declared, declared)
-    if high < SLOW * declared or low > FAST * declared:
-        notes.append(f"It declares {declared:g} Hz but delivers {(low + high) / 2:.0f} Hz.")
-    if abs(off := lag - (inlet.clock_offset() or 0.0)) > FOREIGN_SECONDS:
-        notes.append(f"Its stamps are {abs(off):.0f} s off LSL's clock. They will be aligned.")
-    return notes
+    return list(filter(None, [timing.problem, *timing.notes.values()]))

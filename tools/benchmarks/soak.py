@@ -68,6 +68,7 @@ def verdict(title: str, figures: dict[str, object], memory: list[float], **wrong
     print(f"{title}: {'passed' if passed else 'FAILED'}")
     for name, value in (figures | wrongs).items():
         print(f"  {name.replace('_', ' ')}: {value}")
+    print(f"  memory in each tenth, MB: {', '.join(f'{tenth:.1f}' for tenth in tenths)}")
     print(f"  memory: {tenths[1]:.1f} MB, then {tenths[-1]:.1f} MB ({growth:+.1%})", flush=True)
     return passed
 
