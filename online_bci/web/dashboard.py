@@ -2,14 +2,19 @@
 
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import msgspec
 from aiohttp import web
 
 from online_bci.daemon.snapshot import Snapshot
+from online_bci.lsl.library import now
 from online_bci.web.access import DECISIONS, Access
+from online_bci.web.game_cues import GameCues
 from online_bci.web.hub import Hub
+from online_bci.web.junction import ASKING, Ask, Junction
+from online_bci.web.laps import Lap, LapBook
 from online_bci.web.metrics import metrics_text
 from online_bci.web.server import Server, static_file
 from online_bci.web.thinning import Thinner
@@ -22,10 +27,12 @@ _SILENCE = 3.0  # s beyond the usual pace, after which the daemon counts as stuc
 
 
 class _Control(msgspec.Struct, forbid_unknown_fields=True):
-    """From the page. `imagine` is a class, or "" to relax."""
+    """From the page. `imagine` is a class, "" to relax, or None while no run is going on."""
 
     suspend: bool | None = None
-    imagine: str | None = None
+    imagine: str | None | msgspec.UnsetType = msgspec.UNSET
+    ask: Ask | None = None
+    lap: Lap | None = None
 
 
 class Dashboard:
@@ -33,6 +40,8 @@ class Dashboard:
 
     `suspend` is called when the page's button is pressed. `imagine` is given where the signal is
     simulated. It gets the class that the game asks for, "" to relax, or None once the page is gone.
+    Otherwise those wishes go out as cues on LSL. `laps` is the file for the game's times, which the
+    browser keeps without it.
     """
 
     def __init__(
@@ -45,10 +54,13 @@ class Dashboard:
         token: str | None = None,
         origins: Iterable[str] = (),
         imagine: Callable[[str | None], None] | None = None,
+        laps: Path | None = None,
     ) -> None:
         self._model, self._suspend, self._imagine = model, suspend, imagine
+        self._cues, self._laps = GameCues(), LapBook(laps) if laps else None
         self._thinner = Thinner(model.rate)
         self._latest: Snapshot | None = None
+        self._junction: Junction | None = None
         self._heard = time.monotonic()
         self._decisions = Hub()
         self._pages = Hub(
@@ -76,6 +88,7 @@ class Dashboard:
 
     def __exit__(self, *exception: object) -> None:
         self._server.__exit__()
+        self._cues.close()
 
     def publish(self, snapshot: Snapshot) -> None:
         """Hand a snapshot over to the server's thread. This never waits."""
@@ -84,9 +97,13 @@ class Dashboard:
     def _send(self, snapshot: Snapshot) -> None:
         self._latest, self._heard = snapshot, time.monotonic()
         self._decisions.send(snapshot.decision.to_dict())
+        self._cues.expire(self._model.hop)
         if self._pages.count:
             signal = None if snapshot.signal is None else self._thinner.pack(snapshot.signal)
             self._pages.send({"snapshot": {**vars(snapshot), "signal": signal}})
+        if self._junction and (answer := self._junction.hear(snapshot)):
+            self._junction = None
+            self._pages.send({"answer": answer})
 
     def _greet(self) -> list[object]:
         model = self._model
@@ -97,14 +114,31 @@ class Dashboard:
             "rate": self._thinner.rate,
             "hop": model.hop,
             "simulated": self._imagine is not None,
+            "steering": model.scores.get("steering"),
+            "asking": ASKING,
+            "laps": self._laps.best if self._laps else None,
+            "settings": [],
+            "advice": "",
         }
         return [{"setup": setup}]
 
     def _obey(self, control: _Control) -> None:
         if control.suspend is not None:
             self._suspend(control.suspend)
-        if self._imagine and control.imagine in ("", *self._model.classes):
-            self._imagine(control.imagine)
+        if control.imagine is not msgspec.UNSET:
+            self._wish(control.imagine)
+        if control.ask and len(set(control.ask.choices) & set(self._model.classes)) == 2:
+            self._junction = Junction(control.ask, self._model, now())
+        if control.lap and self._laps:
+            self._laps.add(control.lap)
+
+    def _wish(self, label: str | None) -> None:
+        if label and label not in self._model.classes:
+            return
+        if self._imagine:
+            self._imagine(label)
+        elif self._latest:
+            self._cues.wish(self._latest.stream, label)
 
     def _let_go(self) -> None:
         if self._imagine:

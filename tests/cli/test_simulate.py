@@ -1,4 +1,3 @@
-import subprocess
 from contextlib import closing
 
 import numpy as np
@@ -10,7 +9,7 @@ from online_bci.lsl.outlets import MarkerOutlet
 from online_bci.recordings.writing import write_recording
 from online_bci.simulation.run import simulate_recording
 from tests.lsl.rig import unique
-from tests.support import COMMAND, run, wait_for
+from tests.support import run, wait_for
 
 
 def test_a_saved_run_is_the_simulated_one(tmp_path):
@@ -26,27 +25,20 @@ def test_a_saved_run_is_the_simulated_one(tmp_path):
     assert [event.name for event in one.events] == [event.name for event in other.events]
 
 
-def test_a_stand_in_waits_for_cues_and_says_when_its_trials_run_out(tmp_path):
+def test_a_stand_in_waits_for_cues_and_says_when_its_trials_run_out(tmp_path, start):
     files, name, log = [tmp_path / "a.xdf", tmp_path / "b.xdf"], unique(), tmp_path / "log"
     for seed, file in enumerate(files):
         write_recording(simulate_recording(seed=seed, minutes=0.6, channels=3), file)
-    command = [*COMMAND, "simulate", "--name", name, "--like", *files]
-    with (
-        closing(MarkerOutlet(f"{name}-cues")) as cues,
-        log.open("w") as errors,
-        subprocess.Popen(command, stderr=errors) as process,
-    ):
-        try:
-            wait_for(lambda: "Following" in log.read_text())
-            assert "4 left" in log.read_text()
-            for marker in ["cue/left", "end"] * 4 + ["cue/right", "cue/feet"]:
-                cues.push(marker, now())
-            wait_for(lambda: 'no trials of "feet"' in log.read_text())
-            assert "run out" not in log.read_text()
-            cues.push("cue/left", now())
-            wait_for(lambda: '"left" have run out' in log.read_text())
-        finally:
-            process.terminate()
+    with closing(MarkerOutlet(f"{name}-cues")) as cues, log.open("w") as errors:
+        start("simulate", "--name", name, "--like", *files, stderr=errors)
+        wait_for(lambda: "Following" in log.read_text())
+        assert "4 left" in log.read_text()
+        for marker in ["cue/left", "end"] * 4 + ["cue/right", "cue/feet"]:
+            cues.push(marker, now())
+        wait_for(lambda: 'no trials of "feet"' in log.read_text())
+        assert "run out" not in log.read_text()
+        cues.push("cue/left", now())
+        wait_for(lambda: '"left" have run out' in log.read_text())
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from online_bci.recordings.cues import Timing
 from online_bci.recordings.recording import Event, Recording, Segment
 from online_bci.simulation.material import cut_material
 from online_bci.simulation.stand_in import StandIn
-from tests.support import DATA
 
 RATE, TRIAL, PAUSE = 200, 4, 2
 LABELS = ["rest", "left", "rest", "right", "left", "rest", "right", "rest"]
@@ -92,10 +91,8 @@ def test_recordings_that_cannot_serve_are_named():
         cut_material([recording(["left"])])
 
 
-def test_on_a_real_person_joins_pass_the_signal_check_and_cues_are_decoded():
-    files = sorted(DATA.glob("later-days/A-sitting1-*"))
-    if not files:
-        pytest.skip("needs the public recordings")
+def test_on_a_real_person_joins_pass_the_signal_check_and_cues_are_decoded(data):
+    files = sorted(data.glob("later-days/A-sitting1-*"))
     runs = [read_recording(file) for file in files[:3]]
     model = calibrate(runs[:2])
     recorded = Decoder(model).push(runs[2].segments[0].signal)

@@ -1,32 +1,33 @@
 """A dashboard with made-up snapshots, for tests that need no decoder behind it."""
 
-import time
 from types import SimpleNamespace
 
 import numpy as np
 
 from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
+from online_bci.lsl.library import now
 from online_bci.web.dashboard import serve_dashboard
 
 CLASSES, CHANNELS = ["left", "right", "rest"], ["C3", "C4"]
 
 
-def dashboard(classes=CLASSES, channels=CHANNELS, port=0, **options):
+def dashboard(classes=CLASSES, channels=CHANNELS, port=0, steering="free", **options):
     """Its `presses` has what the suspend button asked for."""
     kinds, presses = ["eeg"] * len(channels), []
     model = SimpleNamespace(classes=classes, channels=channels, kinds=kinds, rate=250.0, hop=0.5)
+    model.window, model.scores = 1.0, {"steering": steering}
     server = serve_dashboard(model, presses.append, port=port, **options)
     server.presses = presses
     return server
 
 
-def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, **changes):
-    shares = dict(zip(classes, np.array([0.7, 0.2, 0.1]), strict=True))
+def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeliest=0, **changes):
+    shares = dict(zip(classes, np.roll([0.7, 0.2, 0.1][: len(classes)], likeliest), strict=True))
     decision = Decision(
-        time=time.monotonic() - age,
+        time=now() - age,
         status="ok",
-        label=classes[0],
+        label=classes[likeliest],
         probabilities=shares,
         command=command,
     )

@@ -3,6 +3,7 @@
 import { startGame } from "./game.js";
 import { $, connect, element, onKeys, write } from "./page.js";
 import { startPilot } from "./pilot.js";
+import { Sensitivity } from "./sensitivity.js";
 import { Traces } from "./traces.js";
 
 const STATUSES = {
@@ -14,17 +15,19 @@ const STATUSES = {
   gone: "▲ Not connected",
 };
 const COMMAND_SHOWN = 2000; // ms
+const NOTICE_SHOWN = 3000; // ms, or that of a single window could not be read
 const playing = location.pathname === "/game";
 
-let setup, traces, pilot, watchdog;
+let setup, traces, sensitivity, game, pilot, watchdog, wished;
 let suspended = false;
 let last = { command: "none", at: -Infinity };
+let noticedAt = -Infinity;
 
 const send = connect("/page", receive, showGone);
-const game = playing ? startGame() : null;
 
 function receive(message) {
   if (message.setup) build((setup = message.setup));
+  else if (message.answer) game?.answer(message.answer);
   else show(message.snapshot);
   // The daemon ticks even without signal: silence means that what is on show is stale.
   clearTimeout(watchdog);
@@ -47,7 +50,24 @@ function build({ classes, simulated }) {
   $("#meters").replaceChildren(...classes.map(meter));
   $("#simulated").hidden = !simulated;
   traces = new Traces($("#traces"), setup, playing ? 6 : 16);
-  if (game && simulated) pilot ??= startPilot(game, (imagine) => send({ imagine }));
+  sensitivity = new Sensitivity(setup, send);
+  if (!playing) return;
+  if (game) game.configure(setup);
+  else game = startGame(setup, send);
+  if (simulated) pilot ??= startPilot(game);
+}
+
+// Tells the server what the player should imagine, when that changes or to show that we are here.
+function sendWish(again = false) {
+  if (!game) return;
+  const imagine = setup.simulated ? pilot() : game.wish;
+  if (again || imagine !== wished) send({ imagine });
+  wished = imagine;
+}
+
+function showNotice(notice) {
+  if (notice) noticedAt = performance.now();
+  if (notice || performance.now() - noticedAt > NOTICE_SHOWN) write($("#notice"), notice && `▲ ${notice}`);
 }
 
 function showMeters(probabilities, evidence) {
@@ -63,7 +83,7 @@ function showStatus(status, sentence) {
   write($("#status"), STATUSES[status]);
   $("#status").classList.toggle("warn", status !== "ok");
   write($("#stream"), sentence);
-  $("#suspend").disabled = status === "gone";
+  $("#suspend").disabled = $("#false-commands").disabled = status === "gone";
 }
 
 function showCommand(command, idleText) {
@@ -87,6 +107,10 @@ function show(snapshot) {
   suspended = snapshot.suspended;
   showStatus(decision.status, snapshot.stream_state);
   showCommand(decision.command, suspended && "Suspended");
+  showNotice(snapshot.notice);
+  sensitivity.show(snapshot.false_commands);
+  if (game) game.suspended = suspended;
+  sendWish(true);
   // A command has already used up its evidence, which would never be seen to reach the line.
   const reached = Math.max(snapshot.threshold, snapshot.evidence[decision.command] ?? 0);
   showMeters(decision.probabilities, { ...snapshot.evidence, [decision.command]: reached });
@@ -115,6 +139,7 @@ function showGone() {
   showStatus("gone", "The daemon does not answer. This page keeps trying.");
   showCommand("none", "none");
   showMeters(null, null);
+  write($("#notice"), "");
   traces?.mark([]);
 }
 
@@ -123,5 +148,9 @@ for (const link of document.querySelectorAll("nav a")) {
   link.search = location.search; // keeps the token
 }
 $("#figures").hidden = playing;
+if (playing) {
+  $("#rules").after($("#notice")); // where the player is looking
+  setInterval(sendWish, 50);
+}
 $("#suspend").onclick = () => send({ suspend: !suspended });
 onKeys({ " ": () => $("#suspend").click(), escape: () => send({ suspend: true }) });

@@ -1,91 +1,213 @@
-// A wheelchair on a course. It knows nothing but the documented WebSocket, as your own game would.
-// Each command turns the chair by a quarter. It rolls only while it faces along the course.
+// A wheelchair on a course. Its commands come from the documented WebSocket, as your own game's
+// would. In the assisted mode it has the server ask at each junction instead.
 
-import { $, connect, write } from "./page.js";
+import { BestTimes } from "./best-times.js";
+import { drawRace } from "./course-view.js";
+import { COURSES } from "./courses.js";
+import { $, connect, element, onKeys, write } from "./page.js";
+import { Race } from "./race.js";
 
-const COURSE = [[0, 4], [2, 4], [2, 0], [5, 0], [5, 4.4], [8, 4.4], [8, 2], [11, 2], [11, 0], [14, 0]];
-const SPEED = 1.1; // squares a second
-const TURNING = 1.25; // quarters a second
+const NAMES = Object.keys(COURSES);
 const STALE = 1; // s
-const PROMPTS = { "-1": "↰ Turn left", 0: "Rolling: relax", 1: "Turn right ↱" };
+const AT_THE_GOAL = 5000; // ms before a command can start the next run
+const TURNS = { "-1": "↰ Turn left", 1: "Turn right ↱" };
+const MISSES = { wrong: "Wrong way. Relax", unclear: "Relax, then try again", null: "Relax" };
+const VERDICTS = {
+  asked: "Your free commands are still rare, so begin with assistance.",
+  not_yet: "This model has shown no control yet, so expect its answers to be near chance.",
+};
 
-// The classes that steer: those named left and right, otherwise the first two.
+// The classes that steer: those named left and right, otherwise the first two. With a single
+// switch, one side is left to rest.
 function steering(classes) {
   const named = ["left", "right"].map((side) => classes.find((c) => c.toLowerCase().includes(side)));
   const others = classes.filter((label) => label !== "rest" && !named.includes(label));
-  return named.map((label) => label ?? others.shift());
+  return named.map((label) => label ?? others.shift() ?? "rest");
 }
 
-// Returns the game's state, for the demo's simulated pilot to watch.
-export function startGame() {
-  // `heading` and `angle` are in quarters, clockwise from east. `wanted` is the turn that is due.
-  const game = { sides: [], wanted: 0 };
-  let leg, along, heading, angle, seconds, wrong;
-  let [live, previous, best, lag, drawnAt] = [false, "none", null, Infinity, 0];
-  let watchdog;
+// `send` takes the messages for the server.
+export function startGame(setup, send) {
+  const game = new Game(setup, send);
+  game.open();
+  return game;
+}
 
-  function restart() {
-    leg = along = heading = angle = seconds = wrong = 0;
+class Game {
+  suspended = false;
+  #live = false;
+  #lag = Infinity;
+  #previous = "none";
+  #asked = null; // the open question's id
+  #finishedAt = null;
+  #drawnAt = 0;
+  #watchdog;
+
+  constructor(setup, send) {
+    this.send = send;
+    this.course = NAMES[0];
+    this.assisted = setup.steering in VERDICTS;
+    this.configure(setup);
   }
 
-  function decide({ time, status, probabilities, command }) {
-    if (probabilities) game.sides = steering(Object.keys(probabilities));
+  open() {
+    this.#buildControls();
+    $("#game").hidden = false;
+    connect("/ws", (decision) => this.#decide(decision), () => this.#halt());
+    requestAnimationFrame((now) => this.#frame(now));
+  }
+
+  // The server may come back with another model.
+  configure(setup) {
+    const before = this.sides;
+    this.setup = setup;
+    this.sides = steering(setup.classes);
+    this.switch = this.sides.includes("rest") ? this.sides.find((c) => c !== "rest") : null;
+    this.times = new BestTimes(setup.laps, this.send);
+    if (String(before) !== String(this.sides)) this.start();
+  }
+
+  start(course = this.course, assisted = this.assisted) {
+    Object.assign(this, { course, assisted, race: new Race(COURSES[course], assisted) });
+    this.#asked = this.#finishedAt = null;
+  }
+
+  // The class that makes a turn. Rest can answer a question, but is never a command.
+  labelFor(way) {
+    return this.switch && !this.assisted ? this.switch : this.sides[(way + 1) / 2];
+  }
+
+  // What the player should be doing: a class, "" to relax, or null while nothing is being played.
+  get wish() {
+    if (!this.#running || this.race.finished) return null;
+    const label = this.race.trying ? this.labelFor(this.race.due) : "";
+    return label === "rest" ? "" : label;
+  }
+
+  // Whether the goal has been on show for long enough to go on.
+  get offering() {
+    return this.#finishedAt !== null && performance.now() - this.#finishedAt > AT_THE_GOAL;
+  }
+
+  answer({ id, choice }) {
+    if (id !== this.#asked || !this.race.trying) return;
+    this.#asked = null;
+    if (choice === null) this.race.relax("unclear");
+    else this.race.turn(this.#wayOf(choice));
+  }
+
+  get #running() {
+    return this.#live && !this.suspended && !document.hidden;
+  }
+
+  get #mode() {
+    return (this.assisted ? "assisted" : "free") + (this.switch ? " switch" : "");
+  }
+
+  get #next() {
+    return NAMES[(NAMES.indexOf(this.course) + 1) % NAMES.length];
+  }
+
+  #wayOf(label) {
+    return [-1, 1][this.sides.indexOf(label)];
+  }
+
+  #decide({ time, status, command }) {
     // The two clocks differ by a constant, so a rise in their difference is a delay.
     const behind = performance.now() / 1000 - time;
-    lag = Math.min(lag + 0.01, behind);
-    live = (status === "ok" || status === "artifact") && behind - lag < STALE;
-    const turn = [-1, 1][game.sides.indexOf(command)];
-    if (live && turn && command !== previous && angle === heading) {
-      wrong += turn !== game.wanted;
-      heading += turn;
+    this.#lag = Math.min(this.#lag + 0.01, behind);
+    this.#live = (status === "ok" || status === "artifact") && behind - this.#lag < STALE;
+    if (this.#running && command !== this.#previous && this.#wayOf(command)) this.#obey(command);
+    this.#previous = command;
+    clearTimeout(this.#watchdog);
+    this.#watchdog = setTimeout(() => this.#halt(), 1000 * (this.setup.hop + 2.5));
+  }
+
+  #obey(command) {
+    const way = this.#wayOf(command);
+    if (this.offering) this.start(this.switch || way > 0 ? this.#next : this.course);
+    // A switch takes the turn that is due. Where none is, it turns the chair off its course.
+    else if (!this.assisted) this.race.turn((this.switch && this.race.coming) || way);
+  }
+
+  #halt() {
+    [this.#live, this.#lag] = [false, Infinity];
+  }
+
+  #frame(now) {
+    const { race } = this;
+    const tries = race.tries;
+    if (this.#running) race.advance(Math.min(0.25, (now - this.#drawnAt) / 1000));
+    else if (race.trying) race.relax();
+    this.#drawnAt = now;
+    if (this.assisted && race.tries > tries) {
+      this.#asked = Math.floor(Math.random() * 2 ** 31); // another tab's answer is not ours
+      this.send({ ask: { id: this.#asked, choices: this.sides } });
     }
-    previous = command;
-    clearTimeout(watchdog);
-    watchdog = setTimeout(halt, 3000);
+    if (race.finished && this.#finishedAt === null) this.#finish();
+    this.#draw();
+    requestAnimationFrame((next) => this.#frame(next));
   }
 
-  function halt() {
-    [live, lag] = [false, Infinity];
+  #finish() {
+    const [seconds, { wrong }] = [Math.round(10 * this.race.seconds) / 10, this.race];
+    const best = this.times.of(this.course, this.#mode);
+    this.result = `Finished in ${seconds.toFixed(1)} s${best && seconds < best ? ": a new best!" : ""}`;
+    this.times.add({ course: this.course, mode: this.#mode, seconds, wrong });
+    this.#finishedAt = performance.now();
   }
 
-  function frame(now) {
-    const elapsed = Math.min(0.25, (now - drawnAt) / 1000);
-    drawnAt = now;
-    const [[x, y], [toX, toY]] = COURSE.slice(leg);
-    const [dx, dy] = [Math.sign(toX - x), Math.sign(toY - y)];
-    const off = (Math.atan2(dy, dx) / (Math.PI / 2) - heading) & 3;
-    game.wanted = [0, 1, 1, -1][off];
-    // With a single class, three turns one way make one the other way.
-    const usable = game.sides.findIndex(Boolean);
-    if (off && usable >= 0 && !game.sides.every(Boolean)) game.wanted = 2 * usable - 1;
+  get #prompt() {
+    const { race } = this;
+    if (race.finished) return this.result;
+    if (!this.#live) return "Stopped: no decisions";
+    if (this.suspended) return "Paused";
+    if (!race.trying) return race.due || race.missed ? MISSES[race.missed] : "Rolling: relax";
+    const [turn, label] = [TURNS[race.due], this.labelFor(race.due)];
+    if (label === "rest") return `${turn}: stay relaxed`;
+    return !this.switch && turn.includes(label) ? turn : `${turn}: imagine ${label}`;
+  }
 
-    const left = heading - angle;
-    angle = Math.abs(left) < TURNING * elapsed ? heading : angle + Math.sign(left) * TURNING * elapsed;
-    if (live) seconds += elapsed;
-    if (live && off === 0 && angle === heading) along += SPEED * elapsed;
-    const place = `translate(${x + dx * along} ${y + dy * along})`;
-    $("#chair").setAttribute("transform", `${place} rotate(${90 * angle})`);
-
-    const label = game.sides[(game.wanted + 1) / 2];
-    const hint = label && !PROMPTS[game.wanted].includes(label) ? ` (${label})` : "";
-    write($("#prompt"), live ? PROMPTS[game.wanted] + hint : "Stopped: no decisions");
-    const record = best === null ? "" : ` · best ${Math.round(best)} s`;
-    write($("#score"), `${Math.round(seconds)} s · wrong turns ${wrong}${record}`);
-
-    if (along >= Math.hypot(toX - x, toY - y)) [leg, along] = [leg + 1, 0];
-    if (leg === COURSE.length - 1) {
-      best = Math.min(best ?? Infinity, seconds);
-      restart();
+  get #rules() {
+    const [left, right] = this.sides;
+    if (this.offering && this.switch) return `Imagine ${this.switch} to go on to ${this.#next}.`;
+    if (this.offering) return `Imagine ${left} to play again, or ${right} to go on to ${this.#next}.`;
+    if (this.assisted) {
+      return `The chair stops and asks at each junction. ${VERDICTS[this.setup.steering] ?? ""}`;
     }
-    requestAnimationFrame(frame);
+    if (this.switch) return `Imagine ${this.switch} to take each turn. Relax on the straights.`;
+    return "Each command turns the chair. Relax on the straights.";
   }
 
-  for (const line of document.querySelectorAll("#course polyline")) {
-    line.setAttribute("points", COURSE.join(" "));
+  #draw() {
+    const { race } = this;
+    const best = (course) => this.times.of(course, this.#mode);
+    drawRace(race, COURSES[this.course], best(this.course));
+    write($("#prompt"), this.#prompt);
+    write($("#rules"), this.#rules);
+    write($("#score"), `${Math.floor(race.seconds)} s · wrong turns ${race.wrong}`);
+    const share = race.due ? race.progress(this.assisted ? this.setup.asking : undefined) : 0;
+    $("#pace").style.setProperty("--share", Math.floor(10 * share) / 10);
+    $("#pace").classList.toggle("trying", race.trying);
+    NAMES.forEach((course, index) => {
+      const button = $("#courses").children[index];
+      press(button, course === this.course);
+      write(button.lastChild, best(course) ? `best ${best(course).toFixed(1)} s` : "no time yet");
+    });
+    press($("#assisted"), this.assisted);
   }
-  $("#game").hidden = false;
-  restart();
-  connect("/ws", decide, halt);
-  requestAnimationFrame(frame);
-  return game;
+
+  #buildControls() {
+    const keys = { r: () => this.start(), a: () => this.start(this.course, !this.assisted) };
+    NAMES.forEach((course, index) => {
+      const button = element("button", "", course, element("kbd", "", index + 1), element("small", ""));
+      button.onclick = keys[index + 1] = () => this.start(course);
+      $("#courses").append(button);
+    });
+    [$("#restart").onclick, $("#assisted").onclick] = [keys.r, keys.a];
+    onKeys(keys);
+  }
+}
+
+function press(button, on) {
+  if (button.ariaPressed !== String(on)) button.ariaPressed = on;
 }

@@ -1,5 +1,5 @@
-// The demo's simulated pilot: it imagines what the arrow keys say or, left alone, the turn that is
-// due. It never touches the chair, which moves only when the decoder sends a command.
+// The demo's simulated pilot: it imagines what the arrow keys say or, left alone, what the game
+// needs. It never touches the chair, which moves only by what the decoder makes of the signal.
 
 import { $, write } from "./page.js";
 
@@ -7,27 +7,28 @@ const TURNS = { ArrowLeft: -1, ArrowRight: 1 };
 const TAP = 2500; // ms that even a short press lasts, as a command takes about that long
 const TAKEOVER = 8000; // ms without a key
 
-export function startPilot(game, imagine) {
+// Returns a function that tells what the pilot imagines now: a class, or "" for nothing.
+export function startPilot(game) {
   let [turn, held, pressedAt, heldAt] = [0, false, -Infinity, -Infinity];
 
-  function update() {
-    const since = performance.now() - pressedAt;
-    if (held) heldAt = performance.now();
-    const alone = performance.now() - heldAt > TAKEOVER;
-    const wanted = alone ? game.wanted : held || since < TAP ? turn : 0;
-    const label = (!document.hidden && game.sides[(wanted + 1) / 2]) || "";
-    imagine(label);
-    const doing = label ? `imagining ${label}` : "relaxing";
-    write($("#imagining"), `${alone ? "Driving alone" : "You steer"}: ${doing}`);
-  }
-
   addEventListener("keydown", (event) => {
-    if (!TURNS[event.key] || event.repeat || event.altKey) return;
+    if (!TURNS[event.key] || event.repeat || event.altKey || event.target.matches("input")) return;
     [turn, held, pressedAt] = [TURNS[event.key], true, performance.now()];
-    update();
+    heldAt = pressedAt;
   });
   addEventListener("keyup", (event) => (held &&= TURNS[event.key] !== turn));
   addEventListener("blur", () => (held = false));
   $("#pilot").hidden = false;
-  return setInterval(update, 100);
+
+  return () => {
+    const now = performance.now();
+    if (held) heldAt = now;
+    const alone = now - heldAt > TAKEOVER;
+    const own = game.offering ? game.labelFor(1) : game.wish;
+    const keyed = (held || now - pressedAt < TAP) && game.labelFor(turn);
+    const label = (!document.hidden && (alone ? own : keyed)) || "";
+    const doing = label ? `imagining ${label}` : "relaxing";
+    write($("#imagining"), `${alone ? "Driving alone" : "You steer"}: ${doing}`);
+    return label;
+  };
 }

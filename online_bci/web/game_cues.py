@@ -1,0 +1,53 @@
+"""What the game asks of its player, as cues on LSL. A simulated person or a stand-in obeys them."""
+
+import logging
+import time
+
+from online_bci.errors import BCIError
+from online_bci.lsl.library import now
+from online_bci.lsl.outlets import MarkerOutlet
+from online_bci.recordings.cues import CUE, PAUSE, REST, cue_stream
+
+logger = logging.getLogger(__name__)
+
+_LEASE = 5.0  # s; an open game repeats its wish with every decision
+
+
+class GameCues:
+    """Offers the cues of the decoded stream for as long as a game is open. For one thread only."""
+
+    def __init__(self) -> None:
+        self._outlet: MarkerOutlet | None = None
+        self._stream = self._sent = ""
+        self._heard = 0.0
+
+    def wish(self, stream: str, label: str | None) -> None:
+        """The game wants a class imagined, rest (""), or nothing in particular (None)."""
+        self._heard = time.monotonic()
+        if stream and stream != self._stream:
+            self._open(stream)
+        marker = PAUSE if label is None else CUE + label if label else REST
+        if self._outlet is None or not self._outlet.has_consumers:
+            self._sent = ""  # so that whoever comes gets the cue that holds then
+        elif marker != self._sent:
+            self._outlet.push(marker, now())
+            self._sent = marker
+
+    def expire(self, hop: float) -> None:
+        """Leave the network once no game has been heard for a while."""
+        if time.monotonic() - self._heard > hop + _LEASE:
+            self.close()
+
+    def close(self) -> None:
+        """Leave the network, until the next wish."""
+        if self._outlet:
+            self._outlet.close(linger=0)
+        self._outlet, self._stream, self._sent = None, "", ""
+
+    def _open(self, stream: str) -> None:
+        self.close()
+        self._stream = stream
+        try:
+            self._outlet = MarkerOutlet(cue_stream(stream))
+        except BCIError as error:
+            logger.warning("%s The game goes on without publishing its cues.", error)

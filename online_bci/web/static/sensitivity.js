@@ -1,0 +1,53 @@
+// The slider for false commands, with what the calibration leads one to expect at each setting.
+
+import { $, write } from "./page.js";
+
+const ECHO = 2000; // ms that the daemon gets to report a new setting
+
+const percent = (share) => `${Math.round(100 * share)}%`;
+
+export class Sensitivity {
+  #movedAt = -Infinity;
+
+  // `settings` rise in false commands. Without any, `advice` says how to get them.
+  constructor({ settings, advice, adjustable }, send) {
+    this.settings = settings;
+    const slider = $("#false-commands");
+    $("#sensitivity").hidden = !adjustable;
+    $("#slider").hidden = !settings.length;
+    slider.max = settings.length - 1;
+    slider.oninput = () => {
+      const perMinute = settings[slider.value].false_commands;
+      this.#movedAt = performance.now();
+      this.#describe(perMinute, settings[slider.value]);
+      send({ false_commands: perMinute });
+    };
+    // The advice marks its command with backticks.
+    const parts = settings.length ? [] : advice.split("`");
+    $("#expected").replaceChildren(...parts.map((part, index) => (index % 2 ? code(part) : part)));
+  }
+
+  // Follows the daemon, whose setting may come from its command line or from another page.
+  show(perMinute) {
+    if (!this.settings.length || performance.now() - this.#movedAt < ECHO) return;
+    const distances = this.settings.map((s) => Math.abs(Math.log(s.false_commands / perMinute)));
+    const nearest = distances.indexOf(Math.min(...distances));
+    $("#false-commands").value = nearest;
+    if (nearest >= 0) this.#describe(perMinute, this.settings[nearest]);
+  }
+
+  #describe(perMinute, { false_commands, hit_rate, wrong_rate }) {
+    const budget = `up to ${+perMinute.toPrecision(3)} a minute`;
+    const lead = false_commands === perMinute ? "Expect" : `At ${false_commands} a minute, expect`;
+    write($("#budget"), budget);
+    $("#false-commands").ariaValueText = budget;
+    write(
+      $("#expected"),
+      `${lead} ${percent(hit_rate)} of tries to give their command, and ${percent(wrong_rate)} a wrong one.`,
+    );
+  }
+}
+
+function code(text) {
+  return Object.assign(document.createElement("code"), { textContent: text });
+}

@@ -1,0 +1,123 @@
+"""The game in a real browser, and what its server keeps and publishes."""
+
+import json
+from contextlib import closing
+
+import pytest
+
+from online_bci.lsl.discovery import Finder
+from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.web.game_cues import GameCues
+from online_bci.web.laps import Lap, LapBook
+from tests.lsl.rig import unique
+from tests.support import wait_for
+from tests.web.stage import dashboard, snapshot
+from tests.web.test_pages import angle, show
+
+CORNER = "export * from './courses.js?whole'; export const COURSES = "
+CORNER += json.dumps({"Corner": [[0, 1], [1, 1], [1, 0]], "Other": [[0, 0], [1, 0], [1, 1]]})
+
+
+@pytest.fixture
+def short(page):
+    """A tab whose courses have one turn each: to the left, and to the right."""
+    page.route(
+        "**/courses.js", lambda route: route.fulfill(body=CORNER, content_type="text/javascript")
+    )
+    return page
+
+
+def test_every_course_can_be_finished_in_both_modes(page):
+    with dashboard() as server:
+        page.goto(server.url)
+        results = page.evaluate(
+            """async () => {
+            const { COURSES } = await import("/static/courses.js");
+            const { Race } = await import("/static/race.js");
+            return Object.values(COURSES).flatMap((corners) => [false, true].map((assisted) => {
+              const race = new Race(corners, assisted);
+              while (!race.finished && race.seconds < 1000) {
+                race.advance(0.1);
+                const early = !assisted && race.coming && race.distance < race.legs[0].to;
+                if (early || race.trying) race.turn(race.tries === 2 ? -race.due : race.coming);
+              }
+              return [race.finished, race.wrong, race.tries - (corners.length - 2)];
+            }));
+            }"""
+        )
+    # A wrong turn takes one more try with assistance, and two without. An early one saves a try.
+    assert results == [[True, 1, 1], [True, 1, 1]] * 4
+
+
+def test_a_single_switch_finishes_a_course_and_starts_the_next(short):
+    page, names = short, {"classes": ["grasp", "rest"]}
+    with dashboard(**names) as server:
+        page.goto(server.game_url)
+        show(server, page, "#prompt", "Turn left: imagine grasp", **names)
+        server.publish(snapshot("grasp", **names))
+        show(server, page, "#prompt", "Finished in", **names)
+        assert "wrong turns 0" in page.inner_text("#score")
+        show(server, page, "#rules", "Imagine grasp to go on to Other", **names)
+        server.publish(snapshot("grasp", **names))
+        show(server, page, "#prompt", "Turn right", **names)
+
+        page.reload()  # the browser has kept the time
+        show(server, page, "#courses", "best", **names)
+        page.keyboard.press("2")
+        show(server, page, "#prompt", "Turn right", **names)
+        show(server, page, "#prompt", "Paused", suspended=True, **names)
+        page.keyboard.press("r")
+        show(server, page, "#score", "0 s", suspended=True, **names)
+
+
+def test_the_verdict_picks_assistance_which_asks_and_needs_no_command(short, tmp_path):
+    page, laps = short, tmp_path / "laps.jsonl"
+    with dashboard(steering="asked", laps=laps) as server:
+        page.goto(server.game_url)
+        show(server, page, "#prompt", "Turn left", likeliest=1)
+        server.publish(snapshot("left", likeliest=1))  # a command is no answer
+        show(server, page, "#prompt", "Wrong way", likeliest=1)
+        show(server, page, "#prompt", "Finished in")
+        assert angle(page) == -90
+        [lap] = wait_for(lambda: LapBook(laps).best)
+        assert (lap.course, lap.mode, lap.wrong) == ("Corner", "assisted", 1)
+        page.keyboard.press("a")
+        show(server, page, "#rules", "Each command turns")
+        assert "best" not in page.inner_text("#courses")  # each mode has its own times
+
+
+def test_the_best_laps_outlive_a_line_that_was_cut_off(tmp_path, caplog):
+    path = tmp_path / "laps.jsonl"
+    laps = [Lap("Town", "free", seconds, 0) for seconds in (80, 60, 70)]
+    LapBook(path).add(laps[0])
+    path.write_bytes(before := path.read_bytes() + b'{"course": "To')
+    for lap in laps[1:]:
+        LapBook(path).add(lap)
+    assert LapBook(path).best == [laps[1]]
+    assert path.read_bytes().startswith(before)
+
+    nowhere = LapBook(tmp_path / "missing" / "laps.jsonl")
+    nowhere.add(laps[0])
+    assert nowhere.best == [laps[0]] and "Could not add" in caplog.text
+
+
+def test_the_games_wishes_are_cues_for_as_long_as_it_is_open():
+    stream, heard = unique(), []
+    with closing(GameCues()) as cues, closing(Finder()) as finder:
+        cues.wish(stream, "left")
+        [advert] = wait_for(lambda: [a for a in finder.streams() if a.name == f"{stream}-cues"])
+        inlet = Inlet(advert)
+
+        def hears(label, marker):
+            cues.wish(stream, label)
+            heard.extend(row[0] for row in inlet.pull(9, 0.0)[0])
+            return marker in heard
+
+        wait_for(lambda: hears("left", "cue/left"))  # though it came late
+        cues.expire(hop=600)
+        wait_for(lambda: hears("", "rest"))
+        wait_for(lambda: hears(None, "pause"))
+        assert heard == ["cue/left", "rest", "pause"]
+        cues.expire(hop=-600)
+        with pytest.raises(StreamLost):
+            wait_for(lambda: inlet.pull(1, 0.1)[0])
