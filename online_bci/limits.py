@@ -1,4 +1,6 @@
-"""The largest inputs that are accepted. Each is checked before memory is taken."""
+"""The inputs that are accepted. Each upper limit is checked before memory is taken."""
+
+LEAST_TRIALS = 3  # of each class: fewer leave the inner folds nothing to train on
 
 MAX_CHANNELS = 1024
 MAX_RATE = 50_000.0  # Hz

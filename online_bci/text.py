@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -17,10 +18,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_STRAY = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
-def read_text(path: Path | str, limit_bytes: int) -> str:
-    """The text of a file, without byte-order marks and with "\\n" at the end of each line."""
+def read_text(path: Path | str, limit_bytes: int, notices: list[str] | None = None) -> str:
+    """The text of a file, without byte-order marks and with "\\n" at the end of each line.
+
+    With a list for `notices`, stray zero bytes in a few lines are dropped rather than refused.
+    """
     path = Path(path)
     try:
         if (size := path.stat().st_size) > limit_bytes:
@@ -28,32 +34,48 @@ def read_text(path: Path | str, limit_bytes: int) -> str:
         content = path.read_bytes()
     except OSError as error:
         raise BCIError(f"Could not read {path}: {error.strerror}. Check the path.") from error
+    text, foreign_line = _decode(content, path)
     # DOS programs end a file with Ctrl-Z, and a crash can leave it padded with zeros.
-    text = _decode(content, path).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
-        raise BCIError(f"{path} holds binary data, not text. Check that it is the right file.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = _without_strays(text, path, notices)
+    if foreign_line:
+        logger.warning(
+            "%s is not UTF-8 (see line %d), so it was read as Windows-1252. "
+            "If names look wrong, save it as UTF-8.",
+            path,
+            foreign_line,
+        )
+    return text
 
 
-def _decode(content: bytes, path: Path) -> str:
+def _decode(content: bytes, path: Path) -> tuple[str, int | None]:
+    """The text and, where it had to be read as Windows-1252, the first line that is not UTF-8."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or _wide_encoding(content[:4096])
     try:
-        return content.decode(encoding or "utf-8")
+        return content.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
-        if encoding:
+        if marked:
             raise BCIError(
-                f"{path} is damaged: byte {error.start} is not {encoding.upper()} as the rest is. "
+                f"{path} is damaged: byte {error.start} is not {marked.upper()} as the rest is. "
                 "Save it again as UTF-8."
             ) from error
-        line = content.count(b"\n", 0, error.start) + 1
-    logger.warning(
-        "%s is not UTF-8 (see line %d), so it was read as Windows-1252. "
-        "If names look wrong, save it as UTF-8.",
-        path,
-        line,
-    )
-    return content.decode("cp1252", errors="replace")
+        return content.decode("cp1252", errors="replace"), content.count(b"\n", 0, error.start) + 1
+
+
+def _without_strays(text: str, path: Path, notices: list[str] | None) -> str:
+    """A serial line or a crash leaves zeros in a few lines. Binary data has them all over."""
+    lines = text.split("\n")
+    damaged = [number for number, line in enumerate(lines) if "\x00" in line]
+    if notices is None or len(damaged) > len(lines) / 10:
+        raise BCIError(f"{path} holds binary data, not text. Check that it is the right file.")
+    for number in damaged:
+        lines[number] = _STRAY.sub("", lines[number])
+    places = f"line{'s' * (len(damaged) > 1)} {listing((number + 1 for number in damaged), 5)}"
+    notices.append(f"Stray zero bytes are dropped from {places}. Samples may be lost there.")
+    return "\n".join(lines)
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -62,6 +84,11 @@ def _wide_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def printable(text: object) -> str:
+    """`text` with its control characters spelled out, so that a terminal won't act on them."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

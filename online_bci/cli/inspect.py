@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from online_bci.cli.options import Json, with_reading_options
+from online_bci.cli.options import Json, flag_for, with_reading_options
 from online_bci.cli.terminal import show, show_json, show_table
 from online_bci.text import listing
 
@@ -35,12 +35,13 @@ def command(
     from online_bci.recordings.summary import summarise
 
     summary = summarise(read_recording(path, **reading))
-    options = summary.pop("options")
+    options, obstacle = summary.pop("options"), summary.pop("obstacle")
     summary["command"] = None if options is None else _calibration(path, reading, options)
     if as_json:
         show_json(summary)
     else:
         _show(path, summary)
+        show(obstacle or f"Next: {summary['command']}")
 
 
 def _is_model(path: Path) -> bool:
@@ -59,7 +60,7 @@ def _is_model(path: Path) -> bool:
 def _calibration(path: Path, reading: dict[str, Any], options: list[str]) -> str:
     words = ["online-bci", "calibrate", str(path), *options]
     for name, value in reading.items():
-        words += [f"--{name}", ",".join(value) if isinstance(value, list) else str(value)]
+        words += [flag_for(name), ",".join(value) if isinstance(value, list) else str(value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
@@ -88,10 +89,3 @@ def _show(path: Path, summary: dict[str, Any]) -> None:
         show(f"Trials: {listing(f'{label} ({n})' for label, n in summary['trials'].items())}")
     for notice in summary["notices"]:
         show(f"Note: {notice}")
-    if summary["command"]:
-        show(f"Next: {summary['command']}")
-    else:
-        show(
-            "Calibration needs repeated cues of two classes or more, and there are none. "
-            "If they are in a column, stream or file of their own, name it with --labels."
-        )

@@ -44,7 +44,13 @@ _READING = {
     "signal": ("NAME", "The XDF stream or the array that holds the signal."),
     "labels": ("NAME", "The XDF stream, column, array, file or folder that holds the labels."),
     "axes": ("ORDER", "The order of an array's axes, such as trials,channels,samples."),
+    "class_from": ("folder|name", "Each file is a trial. Its folder or its name gives the class."),
 }
+
+
+def flag_for(keyword: str) -> str:
+    """`class_from` as `--class-from`."""
+    return f"--{keyword.replace('_', '-')}"
 
 
 def split_names(text: str | None) -> list[str] | None:
@@ -70,7 +76,7 @@ def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     ]
     for name, (placeholder, text) in _READING.items():
         kind: Any = (float if name == "rate" else str) | None
-        flag = Annotated[kind, typer.Option(f"--{name}", metavar=placeholder, help=text)]
+        flag = Annotated[kind, typer.Option(flag_for(name), metavar=placeholder, help=text)]
         parameters.append(inspect.Parameter(name, only, default=None, annotation=flag))
     with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

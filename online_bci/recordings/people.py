@@ -1,10 +1,13 @@
 """Finding each person's recordings, from a folder, a file or a pattern."""
 
 import glob
+import os
 from pathlib import Path
 
 from online_bci.errors import BCIError
-from online_bci.recordings.formats.table import READERS
+from online_bci.recordings.formats.table import reader_for
+
+_COMPANIONS = (".vmrk", ".eeg", ".fdt", "events.tsv", "channels.tsv", "electrodes.tsv", "scans.tsv")
 
 
 def person_files(argument: str) -> tuple[str, list[Path]]:
@@ -14,19 +17,24 @@ def person_files(argument: str) -> tuple[str, list[Path]]:
     )
     files = []
     for pattern in [patterns] if Path(patterns).exists() else patterns.split(","):
-        paths = [pattern] if Path(pattern).exists() else sorted(glob.glob(pattern))  # noqa: PTH207
-        found = [f for p in map(Path, paths) for f in (_recordings_in(p) if p.is_dir() else [p])]
-        if not found:
+        if not (found := _matches(pattern)):
             raise BCIError(f"There is no recording at {pattern}. Check the path.")
         files += found
     return name or Path(patterns).name, files
 
 
-def _recordings_in(folder: Path) -> list[Path]:
-    """The files that can be read, without those that only accompany another."""
-    endings = tuple(" ".join(READERS.values()).split())
-    companions = (".vmrk", ".eeg", ".fdt", "events.tsv", "channels.tsv", "electrodes.tsv")
-    names = {file: file.name.lower() for file in sorted(folder.iterdir())}
-    return [
-        f for f, name in names.items() if name.endswith(endings) and not name.endswith(companions)
-    ]
+def _matches(pattern: str) -> list[Path]:
+    """A file that is named outright is taken whatever it is, so that its reader can object."""
+    path = Path(os.path.expanduser(pattern))  # noqa: PTH111
+    if os.path.lexists(path) and not path.is_dir():
+        return [path]
+    paths = [path] if path.is_dir() else list(map(Path, sorted(glob.glob(str(path)))))  # noqa: PTH207
+    # Some recordings are folders themselves, such as CTF's .ds.
+    inside = (sorted(p.iterdir()) if p.is_dir() and not reader_for(p) else [p] for p in paths)
+    return [file for files in inside for file in files if _is_recording(file)]
+
+
+def _is_recording(file: Path) -> bool:
+    """Not a file that only accompanies another, as the `._run.edf` that macOS adds does."""
+    name = file.name.lower()
+    return bool(reader_for(file)) and not name.startswith(".") and not name.endswith(_COMPANIONS)

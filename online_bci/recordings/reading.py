@@ -1,7 +1,10 @@
 """Reading a recording, whatever saved it."""
 
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +16,13 @@ from online_bci.channels.units import SI_UNITS
 from online_bci.errors import BCIError
 from online_bci.recordings.events import trigger_codes, trigger_events
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
+from online_bci.recordings.formats.labels import label_whole_file
+from online_bci.recordings.formats.sidecars import add_given_labels, read_given_labels
 from online_bci.recordings.formats.table import read_file
 from online_bci.recordings.recording import Recording, Segment
 from online_bci.text import listing
+
+logger = logging.getLogger(__name__)
 
 _PIECE = 4096  # samples
 
@@ -31,25 +38,32 @@ def read_recording(
     signal: str | None = None,
     labels: str | os.PathLike[str] | None = None,
     axes: str | None = None,
+    class_from: str | None = None,
 ) -> Recording:
     """Read a file, or take an MNE Raw or Epochs. What is odd about it goes into `.notices`.
 
     The options are for what the source doesn't say, or says wrong. `channels` picks the brain
     channels, or names them in order. `signal` and `labels` name the stream, column or array that
     holds each; `labels` may also be a file of true labels, or a folder of them. `axes` gives an
-    array's order, such as "trials,channels,samples".
+    array's order, such as "trials,channels,samples". `class_from` is "folder" or "name" for a file
+    that is one trial, and tells where its class is.
     """
     choices: dict[str, Any] = {"channels": channels, "exclude": exclude, "eog": eog}
     choices = {key: v.split(",") if isinstance(v, str) else v for key, v in choices.items()}
+    check_options(rate, **choices)
     choices["unit"] = unit
-    if isinstance(source, Recording) and rate is None and not any(choices.values()):
+    if isinstance(source, Recording) and not any([rate, labels, class_from, *choices.values()]):
         return source
     hints = Hints(rate, signal, None if labels is None else os.fspath(labels), axes)
     is_path = isinstance(source, str | os.PathLike)
     name = Path(source).name if is_path else getattr(source, "name", type(source).__name__)
     try:
         check_size(0, 0, rate)
+        if class_from and (labels or not is_path):
+            raise BCIError("--class-from is for files, and takes the place of --labels. Drop one.")
         contents = read_file(Path(source), hints) if is_path else _take(source, hints)
+        if class_from:
+            label_whole_file(contents, Path(source), class_from)
         return _assemble(name, contents, choices)
     except BCIError as error:
         where = os.fspath(source) if is_path else name
@@ -62,8 +76,34 @@ def read_recording(
         raise BCIError(f"{name} does not fit in memory. Split it, or resample it.") from error
 
 
+def log_notices(recordings: Sequence[Recording]) -> None:
+    """Log what is odd about recordings. What several have in common is said once."""
+    names: dict[str, list[str]] = {}
+    for recording in recordings:
+        for notice in recording.notices:
+            names.setdefault(notice, []).append(recording.name)
+    for notice, own in names.items():
+        logger.info(f"{listing(own, 2)}: {notice}")
+
+
+def check_options(rate: object, **lists: object) -> None:
+    """Refuse a rate that is no number, and lists of channels that hold anything but names."""
+    if rate is not None and (not isinstance(rate, Real) or isinstance(rate, bool)):
+        raise BCIError(f"`rate` is {rate!r}. Give a number in Hz, as in rate=250.")
+    for option, names in lists.items():
+        listed = isinstance(names, Collection) and all(isinstance(name, str) for name in names)
+        if names is not None and not listed:
+            raise BCIError(f'`{option}` takes the channels\' names, as in {option}=["C3", "C4"].')
+
+
 def _take(source: Any, hints: Hints) -> Contents:
+    if hints.labels and (file := Path(hints.labels)).is_file():
+        contents = _take(source, replace(hints, labels=None))
+        add_given_labels(contents, read_given_labels(file))
+        return contents
     if isinstance(source, Recording):
+        if hints.labels:
+            raise BCIError(f"There is no file {hints.labels}, and its channels are settled.")
         if hints.rate not in (None, source.rate):
             raise BCIError("Its rate is settled. Give the rate when the file is first read.")
         units = [SI_UNITS[kind] for kind in source.kinds]

@@ -8,13 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from online_bci.decoding.decision import REST
 from online_bci.recordings.recording import Event, Recording
-from online_bci.recordings.vocabulary import GRAZ_CLASSES, REST, event_key, meaning, usual_class
+from online_bci.recordings.vocabulary import GRAZ_CLASSES, event_key, meaning, usual_class
 
 REACTION = 0.5  # s from a cue until the brain follows it
 USUAL_LENGTH = 4.0  # s of imagery, where nothing tells
-_QUICKEST_TRIAL = 2.5  # s; the same cue again so soon is a repeat
-_SAME_MOMENT = 0.1  # s
+QUICKEST_TRIAL = 2.5  # s; the same cue again so soon is a repeat
+SAME_MOMENT = 0.1  # s
 _LONGEST_GAP = 60.0  # s; a longer wait is a pause
 
 
@@ -101,7 +102,7 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
     marked = [event for event in events if event.name in labels]
     changes = [b.onset - a.onset for a, b in pairwise(marked) if labels[a.name] != labels[b.name]]
     # In a random order, a class comes twice in a row on average. Longer runs are repeats.
-    soon = _QUICKEST_TRIAL if len(marked) > 2.8 * (len(changes) + 1) else _SAME_MOMENT
+    soon = QUICKEST_TRIAL if len(marked) > 2.8 * (len(changes) + 1) else SAME_MOMENT
     soon = max(soon, min(USUAL_LENGTH, 0.6 * min(changes, default=0)))
     # Start and end markers enclose trials, not blocks, if the class doesn't change between them.
     enclosed = {
@@ -122,7 +123,7 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
             end = event.onset + (event.duration if timed else 0)
             gap = event.onset - current.last if current and current.label == label else np.inf
             if current and running and gap <= (USUAL_LENGTH + 1 if index in enclosed else soon):
-                if gap > _SAME_MOMENT:  # otherwise one cue has come by two routes
+                if gap > SAME_MOMENT:  # otherwise one cue has come by two routes
                     current.last, current.step = event.onset, gap
                 current.end = max(current.end, end if timed else current.last)
             else:
@@ -131,7 +132,7 @@ def _join_repeats(events: list[Event], labels: Mapping[str, str], window: float)
             running = True
         elif current and part == "cancel":
             current.void, running = True, False
-        elif current and part not in (None, "bad") and event.onset > current.onset + _SAME_MOMENT:
+        elif current and part not in (None, "bad") and event.onset > current.onset + SAME_MOMENT:
             running = False
             current = None if part == "start" else current
     return cues
@@ -142,7 +143,7 @@ def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: floa
 
     def counts(event: Event) -> bool:
         if event_key(event.name) == "end":
-            return event.onset > cue.onset + _SAME_MOMENT
+            return event.onset > cue.onset + SAME_MOMENT
         # Any other marker that comes so soon only takes the cue off the screen.
         return event.onset >= cue.onset + REACTION + window
 
@@ -150,7 +151,7 @@ def _infer_end(cue: Cue, later: list[Event], following: Cue | None, window: floa
     limit = min([event.onset for event in later] + [following.onset if following else np.inf])
     closing = [event.onset for event in later if meaning(event.name) in ("end", REST)]
     closing += [following.onset] if following and following.label == REST else []
-    if closing and min(closing) <= min(limit + _SAME_MOMENT, cue.last + _LONGEST_GAP):
+    if closing and min(closing) <= min(limit + SAME_MOMENT, cue.last + _LONGEST_GAP):
         cue.end, cue.inferred = min(closing), "end markers"
     else:
         cue.end, cue.inferred = min(limit, cue.last + (cue.step or USUAL_LENGTH)), "spacing"
@@ -182,7 +183,7 @@ def idle_times(
 
     times = []
     for cue, following, between in gaps:
-        signs = [e.onset for e in between if busy(e) and e.onset >= cue.end - _SAME_MOMENT]
+        signs = [e.onset for e in between if busy(e) and e.onset >= cue.end - SAME_MOMENT]
         stop = min([following.onset, *signs])
         if not cue.void and 0 < stop - cue.end <= _LONGEST_GAP:
             times.append((cue.end, stop))

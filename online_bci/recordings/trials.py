@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from online_bci.decoding.decision import REST
 from online_bci.errors import BCIError
 from online_bci.limits import MAX_CLASSES
 from online_bci.recordings import vocabulary
+from online_bci.recordings.guessing import likely_classes
 from online_bci.recordings.recording import Recording
+from online_bci.recordings.routine import read_routine
 from online_bci.recordings.timeline import (
     REACTION,
     Cue,
@@ -20,7 +23,7 @@ from online_bci.recordings.timeline import (
     idle_times,
     timeline,
 )
-from online_bci.recordings.vocabulary import OWN_CUE, REST, describe, find_events
+from online_bci.recordings.vocabulary import OWN_CUE, describe, find_events
 from online_bci.text import listing
 
 Events = Mapping[str, str] | Sequence[str] | Sequence[Mapping[str, str] | Sequence[str] | None]
@@ -117,6 +120,8 @@ def find_trials(
     for event, label in {pair: None for mapping in mappings for pair in mapping.items()}:
         if label == REST:
             found.rest = event
+            if rest is None and event.lower() == "none":
+                found.notices.append(f"The trials of {event} are taken as rest.")
         elif all(mapping.get(event, label) == label for mapping in mappings):
             found.events[event] = label
     return found
@@ -178,6 +183,8 @@ def _mapping(
     obvious = mapping and not asked and classes is None
     if rest is None and (any(map(OWN_CUE.fullmatch, names)) or obvious and REST in names):
         rest = REST
+    elif rest is None and (obvious or classes):  # no class may have this name
+        rest = next((name for name in names if recording.epoched and name.lower() == "none"), None)
     if rest is not None:
         mapping |= dict.fromkeys(find_events(str(rest), names), REST)
     return mapping
@@ -190,12 +197,12 @@ def _no_classes(
     if not counts:
         return (
             f"There are no events in {files}, so nothing tells the classes apart. Record the cues "
-            "too or, if they are in a column, stream or file of their own, name it with --labels."
+            "too or, if they are in a column, stream or file of their own, name it with --labels. "
+            "If each file is one trial, give --class-from folder or --class-from name."
         )
     if vocabulary.UNKNOWN_CUE in counts:
         return f"The cues of {files} hide their class. Give the file of true labels with --labels."
-    likely = (vocabulary.likely_options(counts) or ["", "A,B"])[1].split(",")
-    likely = likely if set(likely) <= set(counts) else ["A", "B"]
+    likely = likely_classes(recordings)[0] or ["A", "B"]
     pairs = zip(likely, classes or ("left", "right"), strict=False)
     return (
         f"It is not clear which events of {files} are the classes. The events are: "
@@ -251,6 +258,7 @@ def _add_run(
 ) -> None:
     every, spans = timeline(recording), np.array(extents(recording))
     events = drop_strays(every, mapping)
+    events, notices = read_routine(events, mapping, window)
     cues = find_cues(events, mapping, window)
     lost: Counter[str] = Counter()
     for cue, limit in zip(cues, [*(cue.onset for cue in cues[1:]), np.inf], strict=False):
@@ -270,7 +278,7 @@ def _add_run(
         parts = np.clip(spans, start, stop) - spans[:, :1]
         for number in np.flatnonzero(np.diff(parts) > 0.1).tolist():
             found.idle.append(Span(index, number, *parts[number].tolist()))
-    notices = [f"Trials left out, {reason}: {count}." for reason, count in lost.items()]
+    notices += [f"Trials left out, {reason}: {count}." for reason, count in lost.items()]
     if strays := len(every) - len(events):
         notices.append(f"Markers ignored, as they fall inside another class's trial: {strays}.")
     own = any(map(OWN_CUE.fullmatch, mapping))

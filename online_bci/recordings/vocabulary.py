@@ -44,7 +44,7 @@ _BODY_PART = re.compile(r"(left|right|both)([_-]?(hand|fist|arm|foot|leg)s?)?|fe
 _MEANINGS = {
     "start": r"cross|fix(ation)?(cross)?|(trial)?(start(s|ed)?|begin)((of)?trial)?|768|786|32773",
     "end": r"(trial|cue|task|imagery)?(end(s|ed)?|stop(ped)?|off(set)?)(oftrial|trial)?|800|32774",
-    "rest": r"rest(ing)?|relax|idle|baseline|iti|blank",
+    REST: r"rest(ing)?|relax|idle|baseline|iti|blank",
     "pause": r"pause|break|1010|32766|32770|trainingcomplete",
     "cancel": r"cancel",
 }
@@ -77,6 +77,16 @@ def usual_class(name: str) -> str | None:
     return GRAZ_CLASSES.get(event_key(name))
 
 
+def is_body_part(name: str) -> bool:
+    """Whether an event names what is usually imagined, such as `left` or `right_hand`."""
+    return bool(_BODY_PART.fullmatch(event_key(name)))
+
+
+def is_repeated_by_design(name: str) -> bool:
+    """Whether a cue is of a program that sends it again and again while its trial lasts."""
+    return bool(_ESSENTIALS.fullmatch(event_key(name)))
+
+
 def describe(counts: Mapping[str, int]) -> str:
     """Events with their counts, for a message."""
     return listing((f"{name} ({n})" for name, n in Counter(counts).most_common()), 30) or "none"
@@ -88,7 +98,7 @@ def obvious_classes(names: Iterable[str], epoched: bool) -> dict[str, str]:
     found = {name: label for name in names if (label := usual_class(name))}
     if epoched:
         found = {name: found.get(name, name) for name in names}
-    elif not found and all(meaning(n) or _BODY_PART.fullmatch(event_key(n)) for n in names):
+    elif not found and all(meaning(n) or is_body_part(n) for n in names):
         found = {name: event_key(name) for name in names if not meaning(name)}
     usual = list(GRAZ_CLASSES.values())
 
@@ -96,21 +106,6 @@ def obvious_classes(names: Iterable[str], epoched: bool) -> dict[str, str]:
         return usual.index(pair[1]) if pair[1] in usual else len(usual), pair[1]
 
     return dict(sorted(found.items(), key=order))
-
-
-def likely_options(counts: Mapping[str, int]) -> list[str] | None:
-    """A guess at --events and --rest: classes are cued about equally often, and rest once a cue."""
-    free = {name: n for name, n in sorted(counts.items()) if n > 1 and not meaning(name)}
-    groups = [[name for name, n in free.items() if low <= n <= 1.6 * low] for low in free.values()]
-    classes = max(groups, key=lambda group: (min(len(group), 2), free[group[0]]), default=[])
-    parts = [name for name in free if _BODY_PART.fullmatch(event_key(name))]
-    classes = parts if len(parts) > 1 else classes[:6] if len(classes) > 1 else list(free)[:6]
-    if len(classes) < 2:
-        return None
-    cues = sum(free[name] for name in classes)
-    rests = [name for name in counts if meaning(name) == REST]
-    rests += [name for name in ("T0", "0") if name not in classes and free.get(name, 0) > cues / 2]
-    return ["--events", ",".join(classes), *(["--rest", rests[0]] if rests else [])]
 
 
 def find_events(asked: str, names: Iterable[str]) -> list[str]:

@@ -8,17 +8,19 @@ import pytest
 from online_bci.recordings.recording import Event
 from online_bci.recordings.writing import write_recording
 from online_bci.simulation.run import simulate_recording
+from tests.cli.in_process import call
 from tests.recordings.makers import recording
+from tests.recordings.test_trials import repeating
 from tests.support import run
 
 
 def test_a_recording_as_json(tmp_path):
-    original = recording([("769", 1), ("770", 11), ("769", 21)], seconds=30)
+    original = recording([(str(769 + n % 2), 1 + 4 * n) for n in range(7)], seconds=30)
     original.segments[0].signal[1] = 0
     write_recording(original, tmp_path / "run.csv")
     found = json.loads(run("inspect", "run.csv", "--eog", "C4", "--json", cwd=tmp_path).stdout)
     assert (found["rate"], found["seconds"], found["channels"]) == (100, 30, ["C3", "Cz"])
-    assert (found["events"], found["trials"]) == ({"769": 2, "770": 1}, {"left": 2, "right": 1})
+    assert (found["events"], found["trials"]) == ({"769": 4, "770": 3}, {"left": 4, "right": 3})
     assert found["quality"] == {"C3": "good", "Cz": "flat", "C4": "good"}
     assert found["command"] == "online-bci calibrate run.csv --eog C4"
 
@@ -60,3 +62,32 @@ def test_what_cannot_be_described_ends_with_status_2(tmp_path, name, content, me
     if content:
         (tmp_path / name).write_bytes(content)
     assert message in run("inspect", tmp_path / name, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("events", "gain", "reason"),
+    [
+        ([], 1, "--class-from"),
+        ([("769", 1), ("770", 11), ("769", 21)], 1, "it has left (2), right (1)"),
+        ([("769", 5 * n) for n in range(8)], 1, "it has left (8)"),
+        ([(str(769 + n % 2), 5 * n) for n in range(8)], 0, "No channel is usable"),
+    ],
+)
+def test_no_command_is_suggested_that_would_fail(tmp_path, capsys, events, gain, reason):
+    original = recording(events)
+    original.segments[0].signal *= gain
+    write_recording(original, tmp_path / "run.xdf")
+    assert call("inspect", tmp_path / "run.xdf") == 0
+    shown = capsys.readouterr().out
+    assert reason in shown and "Next:" not in shown
+
+
+def test_the_suggestion_among_start_and_end_markers_runs(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    session = repeating(6, ("1111", 1), ("{}", 1), ("9", 4), order="132233111232")
+    write_recording(session, tmp_path / "run.xdf")
+    assert call("inspect", "run.xdf", "--json") == 0
+    command = json.loads(capsys.readouterr().out)["command"]
+    assert command == "online-bci calibrate run.xdf --events 1,2,3"
+    assert call(*command.split()[1:], "--no-report", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["trials"] == 12

@@ -3,7 +3,10 @@
 import struct
 
 import numpy as np
+from hypothesis import settings
+from hypothesis import strategies as st
 
+from online_bci import BCIError, read_recording
 from online_bci.recordings.recording import Event, Recording, Segment
 from online_bci.recordings.timeline import timeline
 
@@ -96,3 +99,28 @@ class Xdf:
         footers = [chunk(6, struct.pack("<I", n + 1) + footer) for n in range(len(self.formats))]
         path.write_bytes(b"".join(self.parts + footers))
         return path
+
+
+def damaged(content, edits):
+    """The bytes with each (share of the way, bytes cut, bytes put in) applied."""
+    for place, length, scrap in edits:
+        start = int(place * len(content))
+        content = content[:start] + scrap + content[start + length :]
+    return content
+
+
+def edits(*scraps):
+    """A strategy for `damaged`."""
+    scrap = st.sampled_from(scraps) | st.binary(max_size=3)
+    return st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 9999]), scrap), max_size=4)
+
+
+def seeded(examples):
+    return settings(max_examples=examples, deadline=None, derandomize=True, database=None)
+
+
+def assert_read_or_refused(path, **options):
+    try:
+        assert read_recording(path, **options).seconds > 0
+    except BCIError as error:
+        assert path.name in str(error)

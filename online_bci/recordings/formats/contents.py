@@ -10,12 +10,16 @@ from online_bci.recordings.recording import Segment
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says about a file. See `read_recording`."""
+    """What the user says about a file. See `read_recording`.
+
+    `trials` is the number of labels in the file that was given for them, if any.
+    """
 
     rate: float | None = None
     signal: str | None = None
     labels: str | None = None
     axes: str | None = None
+    trials: int = 0
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The formats that MNE reads, and MNE's own Raw and Epochs."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,10 @@ def read(path: Path, hints: Hints) -> Contents:
                 "Keep the files of a recording in one folder, under their first names."
             ) from error
         except Exception as error:  # the parsers raise anything at all on a damaged file
+            if package := _missing_package(error):
+                raise BCIError(
+                    f"Reading it needs the package {package}. Install it: pip install {package}"
+                ) from error
             raise BCIError(
                 f"It is damaged, or is not a {path.suffix} recording "
                 f"({type(error).__name__}: {str(error)[:200]}). Export it again."
@@ -45,6 +50,16 @@ def read(path: Path, hints: Hints) -> Contents:
     said = " ".join(str(warning.message) for warning in caught)
     contents.notices += [notice for sign, notice in _WARNINGS.items() if sign in said]
     return contents
+
+
+def _missing_package(error: BaseException | None) -> str | None:
+    """MNE leaves some formats to other packages, and has several ways to say that one is absent."""
+    if error is None:
+        return None
+    if isinstance(error, ModuleNotFoundError) and error.name:
+        return error.name.partition(".")[0]
+    advice = re.search(r"pip install ([\w-]+)", str(error))
+    return advice[1] if advice else _missing_package(error.__context__)
 
 
 def _open(path: Path) -> Any:
@@ -59,6 +74,10 @@ def _open(path: Path) -> Any:
         path = path.with_suffix(".set")
     if ending in ("edf", "bdf"):
         _check_edf(path)
+    if ending == "cnt":  # of two makers; `read_raw` tries both, and hides why they failed
+        with path.open("rb") as file:
+            is_ant = file.read(4) in (b"RIFF", b"RF64")
+        return mne.io.read_raw_ant(path) if is_ant else mne.io.read_raw_cnt(path)
     try:
         return mne.io.read_raw(path)
     except Exception as error:
@@ -76,10 +95,11 @@ def _check_edf(path: Path) -> None:
     is_bdf = header[:1] == b"\xff"
     if header[:8] in (b"0       ", b"\xffBIOSEMI") and is_bdf != (path.suffix.lower() == ".bdf"):
         raise BCIError(f"Its ending belies its format. Rename it to .{'bdf' if is_bdf else 'edf'}.")
-    if header[192:197] == b"EDF+D" and not edfio.read_edf(path).is_continuous:
+    form, load = ("BDF", edfio.read_bdf) if is_bdf else ("EDF", edfio.read_edf)
+    if header[193:197] == b"DF+D" and not load(path).is_continuous:
         raise BCIError(
-            "It is EDF+D with gaps, so its events would miss their samples. "
-            "Convert it to EDF+C files first, for example with EDFbrowser."
+            f"It is {form}+D with gaps, so its events would miss their samples. "
+            f"Convert it to {form}+C files first, for example with EDFbrowser."
         )
 
 

@@ -229,7 +229,7 @@ def test_a_last_row_that_is_cut_is_left_out(tmp_path):
         (with_line(40, lambda line: line + '"left'), "quote"),
         (clean().replace(".", ","), "both decimals and columns"),
         (frame(time=-SECONDS).to_csv(), "runs backwards"),
-        (pd.DataFrame(noise(3, 5000)).to_csv(), "a column for each channel"),
+        (pd.DataFrame(noise(3, 2000)).add_prefix("v").to_csv(), "--axes channels,samples"),
         ("time,C3,C4\n", "no signal"),
         ("Dear reader,\nthis is prose.\n", "no signal"),
         (bytes(range(256)) * 9, "binary data"),

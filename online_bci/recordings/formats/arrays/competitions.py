@@ -1,4 +1,4 @@
-"""The layouts of the BCI competitions' files, restated under the names that `arrays` knows."""
+"""The layouts of the BCI competitions and of g.tec, restated under the usual names."""
 
 from typing import Any
 
@@ -9,8 +9,14 @@ from online_bci.recordings.formats.arrays.variables import Variables, numbers, t
 from online_bci.recordings.formats.contents import Hints
 
 # Graz recordings by their number of channels: the EOG among them, and the seconds from a trial's
-# start to its cue. They are sets 2a and 2b of competition IV, and BNCI Horizon's 002-2014.
-_GRAZ = {25: (3, 2.0), 6: (3, 3.0), 15: (0, 3.0)}
+# start to its cue. The first two are also sets 2a and 2b of competition IV.
+_GRAZ = {
+    25: (3, 2.0),  # BNCI Horizon's 2014-001
+    6: (3, 3.0),  # 2014-004
+    15: (0, 3.0),  # 2014-002
+    30: (0, 3.0),  # 2015-004
+}
+_REJECTIONS = ("artifact", "remove")  # the attributes that g.BSanalyze gives every file
 
 
 def restate(variables: Variables, hints: Hints, notices: list[str]) -> Variables:
@@ -18,6 +24,7 @@ def restate(variables: Variables, hints: Hints, notices: list[str]) -> Variables
     for layout in () if hints.signal else (_bnci_runs, _graz_events, _by_class):
         if restated := layout(variables, notices):
             return Variables(restated)
+    variables.values |= _attributes(variables, notices)
     if variables.find("cnt") and variables.find("mrk.pos"):  # Berlin stores tenths of a microvolt
         counts = variables.values[key := variables.find("cnt") or ""]
         if np.asarray(counts).dtype.kind == "i":
@@ -31,6 +38,26 @@ def restate(variables: Variables, hints: Hints, notices: list[str]) -> Variables
             "class_names": ["left", "right"],
         }
     return variables
+
+
+def _attributes(variables: Variables, notices: list[str]) -> dict[str, Any]:
+    """g.BSanalyze: `attribute` (attributes, trials) tells which of the names each trial has."""
+    names, table = texts(variables.get("attribute_name")), numbers(variables.get("attribute"))
+    if table is None or table.ndim != 2 or len(table) != len(names):
+        return {}
+    marks = dict(zip(names, table != 0, strict=True))
+    rejected = np.zeros(table.shape[1], bool)
+    for name in [name for name in marks if name.casefold() in _REJECTIONS]:
+        rejected |= marks.pop(name)
+    if rejected.any():
+        notices.append(f"Trials left out, as it marks them for removal: {rejected.sum()}.")
+    # What all trials have, such as the session, is no class.
+    telling = {name: row for name, row in marks.items() if not row.all()} or marks
+    labels = [
+        "" if rejected[trial] else "/".join(name for name, row in telling.items() if row[trial])
+        for trial in range(table.shape[1])
+    ]
+    return {"y": labels, "axes": "trials,samples,channels"}
 
 
 def _graz_channels(count: int) -> dict[str, Any]:
@@ -64,9 +91,12 @@ def _bnci_runs(variables: Variables, notices: list[str]) -> dict[str, Any] | Non
         labels += ["boundary", *name_labels(texts(codes), names, first=1)]
         onsets += [first / rate, *((first + np.ravel(starts) - 1.0) / rate + delay)]
         first += len(samples)
-    notices.append(
-        f"It is read as BNCI Horizon's runs, with each cue {delay:g} s after its trial's start."
+    timing = (
+        f"Going by its {count} channels, each cue comes {delay:g} s after its trial's start"
+        if count in _GRAZ
+        else "It does not tell when a trial's cue comes, so that is taken to be at its start"
     )
+    notices.append(f"It is read as BNCI Horizon's runs. {timing}; --interval moves the windows.")
     restated = {"X": signal, "y": labels, "onset_seconds": onsets, "sfreq": rate}
     return restated | _graz_channels(count)
 

@@ -11,8 +11,19 @@ from online_bci.errors import BCIError
 from online_bci.limits import MAX_CHANNELS
 from online_bci.recordings.events import cut_at_joins
 from online_bci.recordings.formats.arrays.competitions import restate
-from online_bci.recordings.formats.arrays.events import class_names, continuous_events, trial_labels
-from online_bci.recordings.formats.arrays.variables import Variables, load_variables, numbers, texts
+from online_bci.recordings.formats.arrays.events import (
+    class_names,
+    continuous_events,
+    explain_no_events,
+    trial_labels,
+)
+from online_bci.recordings.formats.arrays.variables import (
+    Variables,
+    channel_names,
+    load_variables,
+    numbers,
+    texts,
+)
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
 from online_bci.recordings.recording import Event, Segment
 
@@ -21,12 +32,10 @@ _SIGNALS = (
     "training_data eeg_data raw meg samples x_test"
 )
 _RATES = (
-    "sfreq fs srate sampling_rate sample_rate fsample samp_freq sampling_frequency rate sr freq"
+    "sfreq fs srate sampling_rate sample_rate fsample samp_freq sampling_frequency sampling_freq "
+    "sample_freq sample_frequency samp_rate rate sr freq"
 )
-_NAMES = (
-    "ch_names channel_names channels chan_names clab chanlocs.labels channel_labels ch_labels "
-    "electrodes chan chans hdr.label label"
-)
+_TIMES = "times time t sample_time sample_times time_stamps"
 _AXES = ("trials", "channels", "samples")
 
 
@@ -41,25 +50,27 @@ def read(path: Path, hints: Hints) -> Contents:
     if np.ndim(variables.values[key]) == 3 and signal.ndim == 2:  # one channel, or one trial
         signal = np.asarray(variables.values[key])
     signal = np.atleast_2d(signal)
-    shape = signal.shape
-    names = variables.get(_NAMES, lambda value: _are_names(value, shape))
-    names = None if names is None else texts(names)
+    names = channel_names(variables, signal.shape)
     labels = trial_labels(variables, key, signal.shape, hints.labels) if signal.ndim == 3 else None
     stated = hints.axes or variables.get("axes", lambda value: isinstance(value, str))
-    signal = signal.transpose(_axes(signal.shape, names, labels, stated, notices))
+    trials = len(labels) if labels else hints.trials
+    signal = signal.transpose(_axes(signal.shape, names, trials, stated, notices))
     count, samples = signal.shape[-2:]
 
-    times = numbers(variables.get("times time t", lambda value: _are_times(value, samples)))
+    times = numbers(variables.get(_TIMES, lambda value: _are_times(value, samples)))
     times = None if times is None else times.reshape(-1, samples)[0].astype(float)
     rate = hints.rate or _rate(variables, times)
-    check_size(count, signal.size // count, rate)
+    check_size(0, 0, rate)
     zero = _zero(variables, times, rate)
     if signal.ndim == 2:
-        events = continuous_events(variables, samples, rate, hints.labels)
+        events = continuous_events(variables, samples, rate, hints.labels, _start(times, rate))
+        if not events and (reason := explain_no_events(variables, count, hints.labels)):
+            notices.append(reason)
         segments = cut_at_joins(signal, events, rate)
     else:
         cues = [[Event(name, zero)] if name else [] for name in labels or ()]
         segments = list(map(Segment, signal, cues or [[] for _ in signal]))
+    check_size(count, signal.size // count, rate)
     types, units = (_per_channel(variables, n, count) for n in ("ch_types", "units unit"))
     notices += [variables.about_pickles()] * bool(variables.pickled)
     source = Source(count, names, types, units)
@@ -90,11 +101,6 @@ def _signal_name(variables: Variables, hints: Hints, notices: list[str]) -> str:
     return key
 
 
-def _are_names(value: Any, shape: tuple[int, ...]) -> bool:
-    names = texts(value)
-    return numbers(value) is None and len(names) in shape and len(set(names)) > 0.8 * len(names)
-
-
 def _are_times(value: Any, samples: int) -> bool:
     times: Any = numbers(value)
     return times.shape[-1:] == (samples,) and bool(np.all(np.diff(times) > 0))
@@ -114,11 +120,20 @@ def _rate(variables: Variables, times: np.ndarray | None) -> float:
     raise BCIError(f"It states no sampling rate. Give it with --rate. {variables.describe()}")
 
 
+def _start(times: np.ndarray | None, rate: float) -> float:
+    """The time of the first sample, where `times` are in seconds."""
+    in_seconds = times is not None and 0.5 < np.ptp(times) * rate / len(times) < 2
+    return max(0.0, float(times[0])) if times is not None and in_seconds else 0.0
+
+
 def _zero(variables: Variables, times: np.ndarray | None, rate: float) -> float:
     """Seconds from an epoch's first sample to its cue."""
     start = numbers(variables.get("tmin xmin", lambda value: np.isfinite(value).item()))
     if start is not None:
         return 0.0 - float(start)
+    before = numbers(variables.get("pre_trigger", lambda value: np.isfinite(value).item()))
+    if before is not None:  # in samples
+        return float(before) / rate
     # Counted in steps, as the times may be in milliseconds.
     return 0.0 if times is None else max(0.0, float(-times[0] / np.diff(times).mean() / rate))
 
@@ -126,11 +141,14 @@ def _zero(variables: Variables, times: np.ndarray | None, rate: float) -> float:
 def _axes(
     shape: tuple[int, ...],
     names: list[str] | None,
-    labels: list[str] | None,
+    labels: int,
     stated: str | None,
     notices: list[str],
 ) -> list[int]:
-    """The order that makes (trials, channels, samples), or (channels, samples)."""
+    """The order that makes (trials, channels, samples), or (channels, samples).
+
+    `labels` is the number of the trials' labels, or 0.
+    """
     wanted = _AXES[-len(shape) :]
     if stated:
         words = {"epoch": "trial", "time": "sample"}
@@ -143,7 +161,7 @@ def _axes(
     def merit(order: tuple[int, ...]) -> tuple[bool, ...]:
         *trials, channels, samples = (shape[axis] for axis in order)
         return (
-            not labels or trials == [len(labels)],
+            not labels or trials == [labels],
             not names or channels == len(names),
             channels <= MAX_CHANNELS,
             samples >= channels,

@@ -15,6 +15,11 @@ from online_bci.limits import MAX_VALUES
 from online_bci.recordings.events import event_name
 from online_bci.text import listing
 
+_NAMES = (
+    "ch_names channel_names channels chan_names clab chanlocs.labels channel_labels ch_labels "
+    "channel_name electrodes chan chans hdr.label label"
+)
+
 
 class Variables:
     """Values by dotted name, such as `mrk.pos`. An array of structs gives a list for each field."""
@@ -87,6 +92,19 @@ def numbers(value: Any) -> np.ndarray | None:
 def texts(value: Any) -> list[str]:
     """A variable as a flat list of names."""
     return [event_name(item) for item in np.ravel(np.asarray(value, dtype=object))]
+
+
+def channel_names(variables: Variables, counts: tuple[int, ...]) -> list[str] | None:
+    """The channels' names, if it has as many as one of the `counts`."""
+
+    def fits(value: Any) -> bool:
+        names = texts(value)
+        return (
+            numbers(value) is None and len(names) in counts and len(set(names)) > 0.8 * len(names)
+        )
+
+    names = variables.get(_NAMES, fits)
+    return None if names is None else texts(names)
 
 
 def _plain(name: str) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 
 from online_bci.errors import BCIError
 from online_bci.limits import MAX_CHANNELS, MAX_TEXT_BYTES
+from online_bci.recordings.formats.text import sideways
 from online_bci.text import read_text
 
 MISSING = ("", "nan", "NaN", "NAN", "NA", "n/a", "N/A", "#N/A", "null", "NULL")
@@ -23,13 +24,15 @@ _SPACER = "(?<=\\d)['\u00a0\u202f ](?=\\d{3})"  # between thousands
 _UNIT = re.compile(r"[(\[].*[)\]]|-|.?[vts]|\w*(volt|sec|second)s?|g|dps|%|n/?a|none", re.I)
 _COMMENT = re.compile(r'[ "]*(%|#(?!N/A|[A-Z/0]+[!?]))')  # not a spreadsheet's #N/A or #DIV/0!
 _SAMPLE = 300  # lines that the layout is judged by
+_LONGEST_SAMPLE = 20_000  # characters of each
 
 
 @dataclass
 class Table:
     """`cells` has numbered columns, and the line numbers as its index.
 
-    `header` has a name for each column or is None. `preamble` is the text above it.
+    `header` has a name for each column or is None. `preamble` is the text above it. A table
+    that is `turned` has the file's rows as its columns.
     """
 
     cells: pd.DataFrame
@@ -37,6 +40,7 @@ class Table:
     preamble: str
     decimal: str
     notices: list[str]
+    turned: bool = False
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of a column's cells, the empty ones aside, are numbers."""
@@ -77,25 +81,51 @@ class Table:
         return pd.Series(lookup[codes], self.cells.index, object)
 
 
-def read_table(path: Path) -> Table:
-    """Read the table that a text file holds."""
-    text = read_text(path, MAX_TEXT_BYTES)
-    whole, lines = text.endswith("\n"), text.split("\n")
-    del text
+def read_table(path: Path, axes: str | None = None) -> Table:
+    """Read the table that a text file holds. One with a row for each channel is turned."""
+    notices: list[str] = []
+    lines = read_text(path, MAX_TEXT_BYTES, notices).split("\n")
+    numbers, body = _filled(lines)
+    if _has_spaced_commas(lines[body[len(body) // 2]]):
+        lines = [line.replace(", ", ";") for line in lines]
+    separator = _find_separator([lines[n][:_LONGEST_SAMPLE] for n in body[:_SAMPLE]])
+    width = len(_split(lines[body[len(body) // 2]], separator))
+    # A title has few cells, and the lines from the first long one on are the table.
+    top = next(n for n in body if len(_split(lines[n], separator)) > width / 2)
+    named = _share_of_numbers(_split(lines[top], separator)) < 0.5
+    if not sideways.is_sideways(len(body), width, named, axes):
+        return _parse(lines, numbers, body, separator, notices)
+
+    preamble = "\n".join(lines[:top])
+    lines = [*sideways.turn({n + 1: _split(lines[n], separator) for n in body if n >= top}), ""]
+    notices += [sideways.NOTICE] * (not axes)
+    with sideways.counting_columns():
+        table = _parse(lines, *_filled(lines), "\t", notices)
+    return replace(table, preamble=preamble, turned=True)
+
+
+def _filled(lines: list[str]) -> tuple[list[int], list[int]]:
+    """The indices of the lines that hold anything, and of those among them that are no comment."""
     numbers = [n for n, line in enumerate(lines) if line.strip(' \t,;|"\u00a0')]
     body = [n for n in numbers if not _COMMENT.match(lines[n])]
     if not body:
         raise BCIError("It holds no signal: there are no rows. Record or export it again.")
-    if _has_spaced_commas(lines[body[len(body) // 2]]):
-        lines = [line.replace(", ", ";") for line in lines]
-    separator = _find_separator([lines[n] for n in body[:_SAMPLE]])
+    return numbers, body
+
+
+def _parse(
+    lines: list[str], numbers: list[int], body: list[int], separator: str, notices: list[str]
+) -> Table:
+    """The table in `lines`, which are emptied to save memory."""
+    whole = not lines[-1]
     rows = [_split(lines[n], separator) for n in body[:_SAMPLE]]
     first = _first_data_row(rows)
     usual = Counter(map(len, rows[first:])).most_common(1)[0][0]
-    if usual > 2 * MAX_CHANNELS:
+    if usual > MAX_CHANNELS:
         raise BCIError(
             f"It has {usual:,} columns; the limit is {MAX_CHANNELS:,} channels. "
-            "Save it with a column for each channel and a row for each sample."
+            "If its rows are channels, give --axes channels,samples. If they are whole trials, "
+            "save them as an array of three axes."
         )
     above = [n for n in numbers if n < body[first]]
     filled = max(len(row) - [*map(bool, row[::-1]), True].index(True) for row in rows[first:])
@@ -104,7 +134,6 @@ def read_table(path: Path) -> Table:
     body = [n for n in body[first:] if lines[n] not in repeated]
     if len(body) < 2:
         raise BCIError("It holds no signal: it has under two rows. Record or export it again.")
-    notices: list[str] = []
     if not header and first and 1 < len(names := [*filter(None, rows[first - 1])]) < usual:
         misfit = f"Line {above[-1] + 1} has {len(names)} names, but the rows have {usual} cells"
         if separator == "," and not any("." in cell for cell in rows[first]):
@@ -119,7 +148,7 @@ def read_table(path: Path) -> Table:
     decimal = _find_decimal(rows[first:])
     content = io.BytesIO("\n".join([lines[n] for n in body]).encode())
     preamble = "\n".join(lines[n] for n in above[: len(above) - used])
-    del lines
+    lines.clear()
     try:
         cells = pd.read_csv(
             content,

@@ -1,4 +1,4 @@
-"""Text files with a column for each channel and a row for each sample."""
+"""Text files with a column for each channel and a row for each sample, or the other way round."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from online_bci.recordings.formats import sample_times
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
 from online_bci.recordings.formats.text.delimited import Table, read_table
 from online_bci.recordings.formats.text.recorders import Layout, find_layout
+from online_bci.recordings.formats.text.sideways import counting_columns
 from online_bci.recordings.formats.text.time_column import find_times
 from online_bci.recordings.recording import Event, Segment
 from online_bci.text import listing
@@ -23,7 +24,12 @@ _TRIAL_COLUMNS = ("trial", "epoch", "trial id", "trial number", "trial index", "
 
 def read(path: Path, hints: Hints) -> Contents:
     """Read a table, with its rate from the user, the file's own words, or its time column."""
-    table = read_table(path)
+    table = read_table(path, hints.axes)
+    with counting_columns(table.turned):
+        return _contents(table, hints)
+
+
+def _contents(table: Table, hints: Hints) -> Contents:
     layout = find_layout(table)
     notices = table.notices + layout.notices
     check_size(0, 0, hints.rate or layout.rate)

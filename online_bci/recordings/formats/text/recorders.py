@@ -8,6 +8,7 @@ import numpy as np
 from online_bci.channels import roles
 from online_bci.channels.units import parse_unit
 from online_bci.errors import BCIError
+from online_bci.recordings.formats.text.brainflow import likely_boards
 from online_bci.recordings.formats.text.delimited import Table
 
 _STATED_RATE = re.compile(
@@ -16,17 +17,6 @@ _STATED_RATE = re.compile(
     re.IGNORECASE,
 )
 _RATE_COLUMN = re.compile(r"(sampl\w* ?(rate|freq\w*)|s?rate|fs|sfreq)( hz)?")
-# By the number of columns: the first EEG column, the number of them, and the boards' rates.
-_BRAINFLOW = {
-    7: (1, 4, (256,)),  # Muse 2016
-    8: (1, 4, (256,)),  # Muse 2 and S
-    11: (1, 8, (250, 256)),  # Notion, Crown
-    12: (1, 4, (250,)),  # BrainBit
-    15: (1, 4, (200,)),  # Ganglion
-    19: (0, 8, (250,)),  # Unicorn
-    24: (1, 8, (250,)),  # Cyton
-    32: (1, 16, (125, 250)),  # Cyton with Daisy, and the synthetic board
-}
 _UNICORN_COUNTER = 15
 
 
@@ -141,14 +131,23 @@ def _unicorn(table: Table, layout: Layout) -> bool:
 def _brainflow(table: Table, layout: Layout) -> bool:
     """BrainFlow has no header. Its last columns are the Unix time and the marker."""
     width = len(layout.names)
-    if any(layout.names) or width < 4 or not _is_unix_time(table, width - 2):
+    if any(layout.names) or width < 4:
         return False
-    layout.names[-2:] = "Timestamp", "Marker"
     skipped = int(table.header is not None and not table.header[0])  # pandas' index
-    if width - skipped in _BRAINFLOW:
-        first, count, layout.rates = _BRAINFLOW[width - skipped]
-        layout.declare(first + skipped, count, "EXG Channel", start=0)
-        found = f"columns {first + skipped + 1} to {first + skipped + count} are the EEG"
+    if _is_unix_time(table, width - 2):
+        layout.names[-2:] = "Timestamp", "Marker"
+    elif width - skipped == 17 and _is_unix_time(table, width - 1):  # BrainAlive
+        layout.names[-2:] = "Marker", "Timestamp"
+    else:
+        return False
+    if boards := likely_boards(table, skipped, layout.names.index("Timestamp")):
+        board, first = boards[0], boards[0].first + skipped
+        layout.rates = board.rates
+        layout.declare(first, board.channels, "EXG Channel", start=0)
+        found = f"columns {first + 1} to {first + board.channels} are the EEG. "
+        found += f"The board is a guess: {board.name}"
+        if others := [f"{other.name} has {other.channels}" for other in boards[1:]]:
+            found += f" ({', '.join(others)} channels; --channels picks the columns)"
     else:
         found = "its board is not known, so check which columns are the EEG"
     layout.notices.append(f"It has no header, and is read as BrainFlow's layout: {found}.")
