@@ -3,6 +3,7 @@
 The selectors take (trials, features), so they follow `Features` in a pipeline.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -25,6 +26,7 @@ from online_bci.selection.pca import PrincipalComponents, PrincipalRanking
 from online_bci.selection.scatter import ScatterRatio
 from online_bci.selection.separability import Separability
 from online_bci.selection.t_test import TTest
+from online_bci.text import listing
 from online_bci.training.arrays import array_examples, as_trials, first_scored
 from online_bci.training.extraction import Extraction
 from online_bci.training.fitting import Fitter
@@ -50,7 +52,7 @@ class RecipeClassifier(ClassifierMixin, BaseEstimator):
 
     `rate` is in Hz. `channels` names the rows, for recipes that need to know them. Each trial is
     decoded on its own, without adaptation, and one that the signal check rejects throughout gets
-    equal probabilities.
+    equal probabilities and a warning.
     """
 
     recipe: RecipeSource = "auto"
@@ -63,28 +65,47 @@ class RecipeClassifier(ClassifierMixin, BaseEstimator):
     def from_model(cls, model: Model) -> Self:
         """A fitted estimator that decodes as the model does."""
         estimator = cls(model.recipe, model.rate, model.channels, model.window)
-        estimator.model_, estimator.classes_ = model, np.array(model.classes)
+        estimator._take(model, np.array(model.classes))
         return estimator
+
+    def _take(self, model: Model, labels: np.ndarray) -> None:
+        """`labels` has one for each of the model's classes. The metrics expect them sorted."""
+        self.model_, self._columns = model, np.argsort(labels)
+        self.classes_ = labels[self._columns]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "model_" in state and "_columns" not in state:  # the first release's exports
+            self._take(self.model_, self.classes_)
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         """Fit to trials (trials, channels, samples) in the order of time, and their labels."""
         recipe = load_recipe(self.recipe, window=self.window)
-        self.classes_, labels = np.unique(y, return_inverse=True)
+        classes, labels = np.unique(y, return_inverse=True)
         examples = array_examples(X, labels, recipe, self.rate, self.channels)
-        self.model_ = Fitter(examples, self.seed).fit(np.arange(len(labels))).model
+        self._take(Fitter(examples, self.seed).fit(np.arange(len(labels))).model, classes)
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """Probabilities (trials, classes), in the order of `classes_`."""
         check_is_fitted(self)
-        trials, scores = as_trials(X, self.model_.grid), []
+        trials, scores, rejected = as_trials(X, self.model_.grid), [], []
         first = first_scored(trials.shape[2], self.model_.grid)
-        for trial in trials:
+        for index, trial in enumerate(trials):
             decisions = Decoder(self.model_, adapt=False, insist=True).push(trial)
             probabilities = probabilities_of(decisions[first:], len(self.classes_))
+            if np.isnan(probabilities).all():
+                rejected.append(f"{index} ({decisions[-1].status})")
             # The mean, not the sum: overlapping windows are far from independent evidence.
             scores.append(np.nansum(np.log(probabilities + 1e-300), axis=0) / len(probabilities))
-        return softmax(np.array(scores))
+        if rejected:
+            warnings.warn(
+                f"The signal check rejected every window of these trials: {listing(rejected)}. "
+                "They get equal probabilities, so their predicted labels mean nothing. "
+                "Leave them out, or check them for missing values, flat channels and their unit.",
+                stacklevel=2,
+            )
+        return softmax(np.array(scores))[:, self._columns]
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         """The label (trials,) of each trial."""

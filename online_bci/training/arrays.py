@@ -6,6 +6,7 @@ import numpy as np
 
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
+from online_bci.recordings.reading import check_options
 from online_bci.recordings.recording import Recording, Segment
 from online_bci.recordings.timeline import REACTION
 from online_bci.recordings.trials import Trial, Trials
@@ -16,8 +17,14 @@ from online_bci.training.recipe import Recipe
 
 def as_trials(array: np.ndarray, grid: Grid) -> np.ndarray:
     """The array as (trials, channels, samples), each trial at least a window long."""
-    trials = np.asarray(array, dtype=float)
-    if trials.ndim != 3:
+    try:
+        trials = np.asarray(array, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise BCIError(
+            "X must be numbers of the shape (trials, channels, samples). Cut all trials to one "
+            "length, and take MNE's epochs with `get_data()`."
+        ) from error
+    if trials.ndim != 3 or not len(trials):
         raise BCIError(f"X must be (trials, channels, samples), and its shape is {trials.shape}.")
     if trials.shape[2] < grid.length:
         raise BCIError(
@@ -43,6 +50,7 @@ def array_examples(
     """The windows of (trials, channels, samples), whose class indices are `labels` (trials,)."""
     if rate is None:
         raise BCIError("An array doesn't tell its sampling rate. Give it in Hz, as in rate=250.")
+    check_options(rate, channels=channels)
     grid = Grid(float(rate), recipe.window, recipe.overlap)
     check_grid(grid)
     signals = as_trials(array, grid)
