@@ -40,7 +40,7 @@ def command(
 ) -> None:
     """Score recipes on several people's recordings, each with its own held-out validation.
 
-    Example: online-bci compare 'S001*.edf' 'S002*.edf' --events T1=left,T2=right --csv scores.csv
+    Example: online-bci compare "S001*.edf" "S002*.edf" --events T1=left,T2=right --csv scores.csv
     """
     from online_bci.recordings.people import person_files
     from online_bci.training.comparison import compare, write_csv

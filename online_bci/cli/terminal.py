@@ -3,21 +3,17 @@
 import io
 import json
 import logging
-import re
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from online_bci.errors import BCIError
+from online_bci.text import printable
+
 if TYPE_CHECKING:
     from rich.console import Console
-
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: object) -> str:
-    """`text` with its control characters spelled out, so that a terminal won't act on them."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -27,14 +23,32 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+@contextmanager
+def _writing_results() -> Iterator[None]:
+    """Standard output may be a file on a full disk. A reader that has left is no error."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # Python would try the rest of its buffer again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise BCIError(
+            f"Could not write the output: {error.strerror}. It is cut short. "
+            "Free some space or send it elsewhere, and run the command again."
+        ) from error
+
+
 def show(text: object = "") -> None:
     """Print a result."""
-    print(printable(text), flush=True)
+    with _writing_results():
+        print(printable(text), flush=True)
 
 
 def show_json(value: object) -> None:
     """Print a result as one line of JSON."""
-    print(json.dumps(value, allow_nan=False), flush=True)
+    with _writing_results():
+        print(json.dumps(value, allow_nan=False), flush=True)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -46,7 +60,8 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
         table.add_row(*map(printable, row))
-    console().print(table)
+    with _writing_results():
+        console().print(table)
 
 
 def show_error(message: str) -> None:

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from online_bci.errors import BCIError
 from online_bci.files import replacing
 from online_bci.recordings.reading import read_recording
 from online_bci.recordings.trials import Events, Interval
+from online_bci.text import printable
 from online_bci.training.calibration import run_calibration
 from online_bci.training.recipe import Recipe
 
@@ -45,7 +47,7 @@ def compare(
     tasks = [
         delayed(_score)(
             person,
-            [file.resolve() for file in files],
+            [file.absolute() for file in files],  # a link's sidecars lie beside the link
             recipe,
             reading,
             events,
@@ -58,7 +60,12 @@ def compare(
     ]
     with _workers(cluster):
         order = "generator_unordered" if cluster else "generator"  # Dask offers no other
-        yield from Parallel(jobs or -1, return_as=order, batch_size=1)(tasks)
+        try:
+            yield from Parallel(jobs or -1, return_as=order, batch_size=1)(tasks)
+        except TerminatedWorkerError as error:
+            raise BCIError(
+                "The system ended a worker, most likely for lack of memory. Use fewer --jobs."
+            ) from error
 
 
 def _score(
@@ -70,6 +77,8 @@ def _score(
         scores = run_calibration(recordings, recipe, *settings, jobs=1).model.scores  # type: ignore[misc]
     except BCIError as error:
         return row | dict.fromkeys(FIGURES) | {"error": str(error)}
+    except MemoryError:
+        return row | dict.fromkeys(FIGURES) | {"error": "Memory ran out. Use fewer --jobs."}
     return row | {figure: scores[figure] for figure in FIGURES} | {"error": None}
 
 
@@ -98,9 +107,10 @@ def write_csv(rows: list[dict[str, Any]], path: Path) -> None:
     """Save the rows of a comparison."""
 
     def as_text(value: Any) -> Any:
-        """A spreadsheet would run a name such as =1+1 as a formula."""
-        runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if runs else value
+        """A spreadsheet would run a name such as =1+1, and a terminal its escape codes."""
+        if not isinstance(value, str):
+            return value
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
 
     with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
