@@ -14,6 +14,8 @@ from online_bci.errors import BCIError
 
 logger = logging.getLogger(__name__)
 
+MAX_AGE = 0.5  # s that a decision may wait for its output
+
 
 class Sink(Protocol):
     """Where decisions go. `send` may block, or raise OSError, and is then tried with the next."""
@@ -29,7 +31,7 @@ class Output:
     A decision that has waited for more than `max_age` seconds is skipped.
     """
 
-    def __init__(self, title: str, sink: Sink, max_age: float = 0.5) -> None:
+    def __init__(self, title: str, sink: Sink, max_age: float = MAX_AGE) -> None:
         self._title, self._sink, self._max_age = title, sink, max_age
         self._waiting: deque[tuple[Decision, float]] = deque(maxlen=10_000)
         self._wake = threading.Event()
@@ -78,7 +80,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
     """A module that only comes with one of the package's extras."""
     try:
         return import_module(module)
-    except ImportError as error:
+    except ModuleNotFoundError as error:
         raise BCIError(
             f'{extra}:// outputs need a further package: pip install "online-bci[{extra}]"'
         ) from error
