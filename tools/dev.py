@@ -19,12 +19,17 @@ ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+# No test runs on Windows or macOS, so mypy at least finds what their standard libraries lack.
+TYPE_CHECKS = [
+    ["mypy", f"--platform={system}", f"--cache-dir=.mypy_cache/{system}"]
+    for system in ("linux", "win32", "darwin")
+]
 # Each task: the extras that it needs, and the modules that it runs, with their arguments.
 TASKS = {
     "demo": ("", [["online_bci", "demo"]]),
     # More workers than cores, as the tests of the live path mostly wait.
     "test": ("[test]", [["pytest", "--numprocesses=5", "--dist=worksteal"]]),
-    "lint": ("[test]", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "lint": ("[test]", [["ruff", "check"], ["ruff", "format", "--check"], *TYPE_CHECKS]),
 }
 
 
