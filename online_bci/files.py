@@ -2,8 +2,10 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from online_bci.errors import BCIError
@@ -28,6 +30,30 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+@contextmanager
+def keeping(path: Path, *companions: Path) -> Iterator[Path | None]:
+    """Keep the files that the block will replace, under names with the time of the first.
+
+    Yields the new name of `path`, or None if there is no such file. Its `companions` are moved
+    after the block, as they don't belong to what it has written. If it fails, nothing changes.
+    """
+    if not path.is_file() or not path.stat().st_size:
+        yield None
+        return
+    made = datetime.fromtimestamp(path.stat().st_mtime)
+    kept = unused_path(path.with_stem(f"{path.stem}-{made:%Y%m%d-%H%M%S}"))
+    with replacing(kept) as scratch:
+        shutil.copy2(path, scratch)
+    try:
+        yield kept
+    except BaseException:
+        kept.unlink()
+        raise
+    for companion in filter(Path.is_file, companions):
+        with suppress(OSError):
+            companion.rename(unused_path(kept.with_suffix(companion.suffix)))
 
 
 def unused_path(path: Path) -> Path:

@@ -94,6 +94,7 @@ def command(
         recording=path,
         timing=timing,
         pace_interval=interval,
+        rate=reading.get("rate"),
         retrain=job.command_line(path),
         train=lambda saved, progress: job.train([saved], progress),
     )

@@ -14,7 +14,7 @@ from online_bci.cli.model_summary import model_json, show_verdict
 from online_bci.cli.options import parse_events
 from online_bci.cli.terminal import progress_bar, show, show_json
 from online_bci.errors import BCIError
-from online_bci.files import check_writable, unused_path
+from online_bci.files import check_writable, keeping, unused_path
 from online_bci.recordings.preparation import read_all
 from online_bci.scoring.verdict import Trained
 from online_bci.training.calibration import Calibration, run_calibration
@@ -66,8 +66,11 @@ class Job:
 
         model = calibration.model
         path = self.output or unused_path(Path("models", f"{files[0].stem}.bci"))
-        model.save(path)
-        report = _write_report(calibration, path) if self.report else None
+        with keeping(path, _report_path(path)) as kept:
+            model.save(path)
+        if kept:
+            logger.info(f"The model that had this name is kept as {kept}.")
+        report = _write_report(calibration, _report_path(path)) if self.report else None
         if self.as_json:
             show_json(model_json(model) | {"model": str(path), "report": report and str(report)})
         else:
@@ -96,10 +99,13 @@ def new_recording_path() -> Path:
     return unused_path(Path("recordings", f"session-{datetime.now():%Y%m%d-%H%M%S}.xdf"))
 
 
-def _write_report(calibration: Calibration, model_path: Path) -> Path | None:
+def _report_path(model_path: Path) -> Path:
+    return model_path.with_suffix(".html" if model_path.suffix != ".html" else ".report.html")
+
+
+def _write_report(calibration: Calibration, path: Path) -> Path | None:
     from online_bci.report.report import write_report
 
-    path = model_path.with_suffix(".html" if model_path.suffix != ".html" else ".report.html")
     try:
         write_report(calibration, path)
     except BCIError as error:

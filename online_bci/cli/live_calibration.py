@@ -32,6 +32,7 @@ def run_session(
     pace_interval: tuple[float, float] | None,
     retrain: str,
     train: Train,
+    rate: float | None = None,
 ) -> Trained | None:
     """Run a live session, and return what it trained, or None where the user stopped early.
 
@@ -39,7 +40,7 @@ def run_session(
     """
     plan = Plan.checked(classes or [], trials, markers, timing, pace_interval)
     pylsl()  # if liblsl is missing, say so before a page opens
-    calibration = LiveCalibration(stream, plan, recording, retrain)
+    calibration = LiveCalibration(stream, rate, plan, recording, retrain)
 
     page = None if terminal else SessionPage(port or 0)
     with page or SessionTerminal() as screen:
@@ -53,11 +54,11 @@ def run_session(
             page.report = trained.report
         decode = offer_decoding(trained, screen)
     if decode:
-        _decode(trained, stream, page.port if page else None)
+        _decode(trained, stream, rate, page.port if page else None)
     return trained
 
 
-def _decode(trained: Trained, stream: str, port: int | None) -> None:
+def _decode(trained: Trained, stream: str, rate: float | None, port: int | None) -> None:
     """Run the daemon until Ctrl-C, with the dashboard on the port that the session's page had."""
     from threadpoolctl import threadpool_limits
 

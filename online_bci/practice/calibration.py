@@ -9,7 +9,8 @@ from online_bci.errors import BCIError
 from online_bci.lsl.recorder import Recorder, Track
 from online_bci.practice.plan import TRIALS, Plan
 from online_bci.practice.screen import Screen, next_action
-from online_bci.practice.session import Session, Stopped
+from online_bci.practice.session import Session
+from online_bci.practice.stage import Stopped
 from online_bci.scoring.verdict import Trained, verdict
 from online_bci.stopping import stop_on_signals
 
@@ -23,10 +24,12 @@ Train = Callable[[Path, Callable[[float], None]], Trained]
 class LiveCalibration:
     """Records `stream` to the file `recording`. `retrain` is the command that trains from it."""
 
-    def __init__(self, stream: str, plan: Plan, recording: Path, retrain: str) -> None:
+    def __init__(
+        self, stream: str, rate: float | None, plan: Plan, recording: Path, retrain: str
+    ) -> None:
         self._plan, self._recording, self._retrain = plan, recording, retrain
         self._cues = Track(plan.markers, signal=False) if plan.markers else None
-        self._recorder = Recorder(recording, Track(stream, signal=True), self._cues)
+        self._recorder = Recorder(recording, Track(stream, signal=True, rate=rate), self._cues)
 
     def run(self, screen: Screen, train: Train) -> Trained | None:
         """What the session trained, or None where the user stopped early."""

@@ -1,11 +1,16 @@
-"""The look at the signal before a session: traces, each channel's quality, and the true rate."""
+"""The watch on the signal: traces, each channel's quality, and the true rate."""
 
+import re
 from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
 from queue import SimpleQueue
 
 import numpy as np
 
-from online_bci.channels.quality import channel_quality
+from online_bci.channels.names import channel_key
+from online_bci.channels.positions import sensor_positions
+from online_bci.channels.quality import UNUSABLE, channel_quality
 from online_bci.channels.sources import Sorted, sort_channels
 from online_bci.errors import BCIError
 from online_bci.lsl.library import now
@@ -14,62 +19,125 @@ from online_bci.practice.screen import Screen
 
 _SECONDS = 3.0  # of signal that a quality mark is based on
 _RATE_SECONDS = 10.0  # over which the delivered rate is measured
+_LASTING = 3  # marks in a row, a second apart, that make a fault. Noise needs twice as many.
+_SHOWN_UNITS = {"eeg": 1e6, "eog": 1e6, "mag": 1e15, "grad": 1e13}  # µV, fT and fT/cm
+_MOTOR = re.compile(r"c[z1-6]|(fc|cp|fcc|ccp)(z|[1-4]h?)")
 
 
 class ContactCheck:
-    """Shows a track on a screen until it is closed. `quality` is empty until there is enough."""
+    """Shows a track on a screen. `quality` is empty until there is enough signal.
+
+    `on_signal` gets the `channels` of each chunk as (channels, samples), and its time of arrival.
+    """
 
     def __init__(self, track: Track, screen: Screen) -> None:
         self.quality: list[str] = []
-        self.warning = ""
+        self.channels: Sorted | None = None
+        self.rate = 0.0
+        self.on_signal: Callable[[np.ndarray, float], None] | None = None
         self._track, self._screen = track, screen
-        self._chunks: SimpleQueue[np.ndarray] = SimpleQueue()
+        self._chunks: SimpleQueue[tuple[np.ndarray, float]] = SimpleQueue()
         self._recent: np.ndarray | None = None
-        self._channels: Sorted | None = None
         self._counts: deque[tuple[float, int]] = deque()
+        self._marks: deque[list[str]] = deque(maxlen=2 * _LASTING)
         self._judged = 0.0
-        track.on_samples = self._chunks.put
+        self._rate_warning = ""
+        self._motor: list[int] | None = None  # None where the electrodes' places are unknown
+        track.on_samples = lambda samples: self._chunks.put((samples.T, now()))
 
     def close(self) -> None:
         """Stop collecting samples."""
         self._track.on_samples = lambda samples: None
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether trials can begin: the signal has been judged, and cues can be placed on it."""
+        return bool(self.quality) and self._track.is_checked and not self._track.problem
+
+    @property
+    def warning(self) -> str:
+        """What is wrong with the signal as a whole, if anything."""
+        if self._rate_warning or self._motor is None or not self.quality:
+            return self._rate_warning
+        if all(self.quality[row] in UNUSABLE for row in self._motor):
+            return (
+                f"No {'working ' * bool(self._motor)}electrode is over the motor cortex, so "
+                "imagined movement will hardly show. The best places are C3, Cz and C4."
+            )
+        return ""
+
+    @property
+    def faults(self) -> dict[str, str]:
+        """The channels that have been unusable for some seconds, with their marks."""
+        names, found = self.channels.names if self.channels else [], {}
+        for row, mark in enumerate(self.quality):
+            needed = _LASTING * (2 if mark == "noisy" else 1)
+            if sum(marks[row] in UNUSABLE for marks in list(self._marks)[-needed:]) == needed:
+                found[names[row]] = mark
+        return found
+
+    def rename(self, rows: list[str] | None) -> None:
+        """Sort the channels anew, with these names for all the stream's rows."""
+        assert self._track.first and self._recent is not None
+        source = self._track.first.source
+        self.channels = channels = sort_channels(
+            replace(source, names=rows or source.names), self._recent
+        )
+        if not channels.indices:
+            raise BCIError(
+                f'"{self._track.name}" has no EEG or MEG channels. '
+                "`online-bci streams` lists the streams."
+            )
+        placed = sensor_positions(channels.names, {}) if "eeg" in channels.kinds else {}
+        motor = [name for name in placed if _MOTOR.fullmatch(channel_key(name).casefold())]
+        self._motor = list(map(channels.names.index, motor)) if placed else None
+        self.quality = []
+        self._marks.clear()
+        self._screen.describe(channels.names, channels.kinds, self.rate)
+        self._trace(channels, self._recent)
 
     def update(self) -> None:
         """Take in what has arrived."""
         if not self._track.flowing:
             self.quality = []
             self._counts.clear()
-        chunks = [self._chunks.get().T for _ in range(self._chunks.qsize())]
+            self._marks.clear()
+        chunks = [self._chunks.get() for _ in range(self._chunks.qsize())]
         if not chunks or (inlet := self._track.first) is None:
             return
-        rate, fresh = inlet.advert.rate, np.hstack(chunks).astype(float)
+        self.rate = inlet.advert.rate
+        kept = round(_SECONDS * self.rate)
+        fresh = np.hstack([chunk for chunk, _ in chunks])[:, -kept:].astype(float)
         recent = fresh if self._recent is None else np.hstack([self._recent, fresh])
-        self._recent = recent = recent[:, -round(_SECONDS * rate) :]
-        if recent.shape[1] < rate:
+        self._recent = recent = recent[:, -kept:]
+        if (channels := self.channels) is None:
+            if recent.shape[1] >= self.rate:
+                self.rename(None)
             return
-        if self._channels is None:
-            self._channels, fresh = sort_channels(inlet.source, recent), recent
-            if not self._channels.indices:
-                raise BCIError(
-                    f'"{self._track.name}" has no EEG or MEG channels. '
-                    "`online-bci streams` lists the streams."
-                )
-            self._screen.describe(self._channels.names, self._channels.kinds, rate)
-        rows = self._channels.indices
-        self._screen.trace(fresh[rows])
+        self._trace(channels, fresh)
+        for chunk, arrived in chunks:
+            if self.on_signal:
+                self.on_signal(chunk[channels.indices], arrived)
         if now() - self._judged > 1:
             self._judged = now()
-            self.quality = channel_quality(recent[rows], rate, self._channels.kinds)
-            self._check_rate(rate)
+            self.quality = channel_quality(recent[channels.indices], self.rate, channels.kinds)
+            self._marks.append(self.quality)
+            self._check_rate()
 
-    def _check_rate(self, declared: float) -> None:
+    def _trace(self, channels: Sorted, signal: np.ndarray) -> None:
+        factors = np.multiply(channels.scales, [_SHOWN_UNITS[kind] for kind in channels.kinds])
+        with np.errstate(all="ignore"):
+            self._screen.trace(signal[channels.indices] * factors[:, None])
+
+    def _check_rate(self) -> None:
         self._counts.append((self._track.heard, self._track.samples))
         (then, before), (latest, count) = self._counts[0], self._counts[-1]
         if latest - then > _RATE_SECONDS:
             self._counts.popleft()
             delivered = (count - before) / (latest - then)
-            self.warning = (
-                f"It declares {declared:g} Hz but delivers {delivered:.0f}: mend that first."
-                if abs(delivered / declared - 1) > 0.15
+            self._rate_warning = (
+                f"It declares {self.rate:g} Hz but delivers {delivered:.0f}: mend that first, or "
+                "give the true rate with --rate."
+                if abs(delivered / self.rate - 1) > 0.15
                 else ""
             )

@@ -1,11 +1,15 @@
-"""What a calibration session will ask for, checked before anyone sits down."""
+"""What a sitting or a calibration session will ask for, checked before anyone sits down."""
 
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Self
 
 from online_bci.decoding.decision import NONE, REST
 from online_bci.errors import BCIError
+from online_bci.lsl.discovery import check_rate
+from online_bci.practice.folder import folder_name
+from online_bci.practice.programme import Programme
 from online_bci.recordings.cues import Timing
 from online_bci.training.calibration import LEAST_TRIALS
 
@@ -37,8 +41,44 @@ class Plan:
         pace = _parse_timing(timing, interval)
         cued = [label for label in classes if label != REST]
         if not markers:
-            _check_plan(classes, cued, trials)
+            _check_classes(classes, cued)
+            _check_trials(trials)
         return cls(cued, trials, pace, markers)
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What is settled before a sitting. Its page asks for the rest."""
+
+    folder: Path
+    person: str | None = None
+    stream: str | None = None
+    classes: list[str] | None = None
+    rate: float | None = None
+    programme: Programme = Programme()
+
+    @classmethod
+    def checked(
+        cls,
+        folder: Path,
+        person: str | None,
+        stream: str | None,
+        classes: list[str] | None,
+        rate: float | None,
+        trials: int | None,
+        timing: str | None,
+    ) -> Self:
+        """The wishes that these flags express."""
+        if person is not None:
+            folder_name(person)
+        if classes:
+            classes = [label for label in classes if label.casefold() != REST]
+            _check_classes([*classes, REST], classes)
+        check_rate(rate)
+        _check_trials(trials)
+        usual = Programme()
+        pace = usual.timing if timing is None else _parse_timing(timing, None)
+        return cls(folder, person, stream, classes, rate, Programme(trials or usual.each, pace))
 
 
 def _parse_timing(text: str | None, interval: tuple[float, float] | None) -> Timing:
@@ -59,13 +99,16 @@ def _parse_timing(text: str | None, interval: tuple[float, float] | None) -> Tim
     return Timing(cross, imagery, rest)
 
 
-def _check_plan(classes: list[str], cued: list[str], trials: int | None) -> None:
+def _check_classes(classes: list[str], cued: list[str]) -> None:
     if len(classes) < 2 or len(cued) > _MOST_CLASSES or len(set(classes)) < len(classes):
         raise BCIError(
             f"A session takes 2 to {_MOST_CLASSES} different classes, as in --classes left,right. "
-            "For another program's cues, name their stream with --markers."
+            "For another program's cues, use `calibrate` and name their stream with --markers."
         )
     if NONE in map(str.casefold, classes):
         raise BCIError('A class can\'t be named "none", which stands for no decision. Rename it.')
+
+
+def _check_trials(trials: int | None) -> None:
     if trials is not None and not LEAST_TRIALS <= trials <= 1000:
         raise BCIError(f"--trials is {trials}. Choose {LEAST_TRIALS} to 1000 for each class.")

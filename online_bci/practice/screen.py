@@ -25,7 +25,7 @@ class Screen(Protocol):
         """Say what the rows of `trace` are."""
 
     def trace(self, chunk: np.ndarray) -> None:
-        """Add (channels, samples) to the live traces."""
+        """Add (channels, samples), in µV, fT or fT/cm, to the live traces."""
 
 
 def next_action(screen: Screen) -> str | None:

@@ -1,8 +1,8 @@
-"""The calibration session's page, as the session sees it."""
+"""The page of a sitting or a calibration session, as the session sees it."""
 
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import msgspec
 import numpy as np
@@ -10,23 +10,28 @@ from aiohttp import web
 
 from online_bci.lsl.library import now
 from online_bci.web.access import Access
+from online_bci.web.contact_view import Spectrum, head_places
 from online_bci.web.hub import Hub
 from online_bci.web.server import Server, static_file
 from online_bci.web.thinning import Thinner
 
 # The report is one file, with its styles and pictures inside.
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
+_UNITS = {"eeg": "µV", "mag": "fT", "grad": "fT/cm"}
 
 
 class _Reply(msgspec.Struct, forbid_unknown_fields=True):
-    """From the page: the number of the view that it has just drawn, or what the user asks for."""
+    """From the page: the number of the view that it has just drawn, or what the user asks for,
+    as `verb` or `verb:value`."""
 
     drawn: int | None = None
-    action: Literal["start", "pause", "train", "decode", "quit"] | None = None
+    action: str | None = None
 
 
 class SessionPage:
     """Shows the session's views in a browser while its `with` block lasts."""
+
+    stages = "calibration"  # which list of steps the page's header shows
 
     def __init__(self, port: int) -> None:
         self.actions: SimpleQueue[str] = SimpleQueue()
@@ -34,7 +39,7 @@ class SessionPage:
         self._view: dict[str, Any] = {"phase": "waiting", "message": "Starting.", "number": 0}
         self._drawn = (0, 0.0)
         self._setup: dict[str, Any] = {}
-        self._thinner = Thinner(1.0)
+        self._thinner, self._spectrum = Thinner(1.0), Spectrum(1.0, [])
         self._hub = Hub(greeting=self._greet, accepts=_Reply, on_message=self._hear)
         routes = {"/": static_file("session.html"), "/report": self._serve_report}
         self._server = Server({**routes, "/page": self._hub}, Access("127.0.0.1"), port)
@@ -64,19 +69,28 @@ class SessionPage:
 
     def describe(self, channels: list[str], kinds: list[str], rate: float) -> None:
         """Say what the rows of `trace` are."""
-        self._thinner = Thinner(rate)
-        self._setup = {"channels": channels, "kinds": kinds, "rate": self._thinner.rate}
+        self._thinner, self._spectrum = Thinner(rate), Spectrum(rate, kinds)
+        self._setup = {
+            "channels": channels,
+            "kinds": kinds,
+            "rate": self._thinner.rate,
+            "unit": _UNITS[self._spectrum.kind],
+            "places": head_places(channels),
+        }
         self._server.call(self._hub.send, {"setup": self._setup})
 
     def trace(self, chunk: np.ndarray) -> None:
-        """Add (channels, samples) to the live traces."""
+        """Add (channels, samples) to the live traces and the spectrum."""
+        if self._view["phase"] != "trial" and (spectrum := self._spectrum.add(chunk)):
+            self._server.call(self._hub.send, {"spectrum": spectrum})
         self._server.call(self._hub.send, {"signal": self._thinner.pack(chunk)})
 
     def _greet(self) -> list[object]:
-        return [{"setup": self._setup, "view": self._view} if self._setup else {"view": self._view}]
+        return [{"stages": self.stages, "setup": self._setup or None, "view": self._view}]
 
     def _hear(self, reply: _Reply) -> None:
-        if reply.drawn is not None and reply.drawn > self._drawn[0]:  # the first page to draw it
+        # The first page to draw it. One that an earlier process served counts from another start.
+        if reply.drawn is not None and self._drawn[0] < reply.drawn <= self._view["number"]:
             self._drawn = (reply.drawn, now())
         if reply.action:
             self.actions.put(reply.action)

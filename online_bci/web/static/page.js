@@ -1,5 +1,7 @@
 // What every page needs. Names come from the user's files and streams: they only ever become text.
 
+const FIELD = "input[type=text]";
+
 export const $ = (selector) => document.querySelector(selector);
 
 export function element(tag, className, ...children) {
@@ -7,6 +9,12 @@ export function element(tag, className, ...children) {
   node.className = className;
   node.append(...children);
   return node;
+}
+
+// A sentence as nodes, with what it has between backticks set as code.
+export function prose(text) {
+  const parts = text.split(/`([^`]+)`/);
+  return parts.map((part, index) => (index % 2 ? element("code", "", part) : part)).filter(Boolean);
 }
 
 // Leaves equal text alone, or a screen reader would read it out again and again.
@@ -29,13 +37,23 @@ export function connect(path, onMessage, onClose) {
   return (message) => socket.readyState === WebSocket.OPEN && socket.send(JSON.stringify(message));
 }
 
-// Calls `actions[key]`. Space is left to a focused button, which it presses.
+export function svg(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+// Calls `actions[key]`. Space is left to a focused button, which it presses, and a field keeps
+// all that is typed into it.
 export function onKeys(actions) {
   // After a click with the mouse, Space should mean what the page says, not that button again.
-  addEventListener("click", (event) => event.detail && document.activeElement.blur());
+  addEventListener("click", (event) => {
+    if (event.detail && !document.activeElement.matches(FIELD)) document.activeElement.blur();
+  });
   addEventListener("keydown", (event) => {
     const action = actions[event.key.toLowerCase()];
-    const taken = event.key === " " && event.target.matches("button");
+    const taken = event.target.matches(event.key === " " ? "button, input, summary" : FIELD);
     if (!action || taken || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();

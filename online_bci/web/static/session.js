@@ -1,6 +1,11 @@
-// The calibration session. The server decides what is shown when; the page says when it was drawn.
+// A sitting or a calibration session. The server decides what is shown when; the page says when it
+// was drawn, and what the user asks for.
 
-import { $, connect, element, onKeys, write } from "./page.js";
+import { showBetween } from "./session.between.js";
+import { drawHead, drawSpectrum } from "./session.contact.js";
+import { QUESTIONS } from "./session.questions.js";
+import { beep, moveBar, showStep, toggleBeep } from "./session.trial.js";
+import { $, connect, element, onKeys, prose, write } from "./page.js";
 import { Traces } from "./traces.js";
 
 const TITLES = {
@@ -9,28 +14,31 @@ const TITLES = {
   failed: "That did not work",
   decoding: "Starting to decode",
   ended: "The session has ended",
+  lost: "The program has ended",
 };
 const LAST = ["failed", "ended", "decoding"];
-const ring = (r) => `M${-r} 0a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`;
-const CROSS = "M-5 0H5M0-5V5";
-const ARROWS = Object.entries({
-  left: "M7 0H-7M-2-5L-7 0L-2 5",
-  right: "M-7 0H7M2-5L7 0L2 5",
-  feet: "M0-7V7M-5 2L0 7L5 2",
-  tongue: "M0 7V-7M-5-2L0-7L5-2",
-});
-const all = (selector) => document.querySelectorAll(selector);
+const LOST = {
+  sitting: "What was recorded is kept. Run `online-bci start` again to go on from there.",
+  calibration: "What was recorded is kept, in the file that the terminal names.",
+};
+const all = (selector) => [...document.querySelectorAll(selector)];
 
 let view = { phase: "waiting" };
-let traces, audio;
+let stages, setup, traces, askedToPlay;
 
 const send = connect("/page", receive, () => {
-  if (!LAST.includes(view.phase)) show({ phase: "ended" });
+  if (!LAST.includes(view.phase)) show({ phase: "lost", message: LOST[stages] });
 });
 
 function receive(message) {
-  if (message.setup) traces = new Traces($("#traces"), message.setup, 16);
-  if (message.signal) traces.push(message.signal);
+  if (message.stages) {
+    stages = message.stages;
+    for (const list of all("[data-stages]")) list.hidden = list.dataset.stages !== stages;
+  }
+  if (message.setup) traces = new Traces($("#traces"), (setup = message.setup), 16);
+  if (message.signal) traces?.push(message.signal);
+  if (message.spectrum && setup) drawSpectrum($("#spectrum"), message.spectrum, setup.unit);
+  if (message.bar) moveBar(message.bar);
   if (!message.view) return;
   show(message.view);
   if (view.phase === "trial") afterPaint(() => send({ drawn: message.view.number }));
@@ -44,76 +52,78 @@ function afterPaint(callback) {
 }
 
 function show(next) {
+  const earlier = view;
+  const entered = next.phase !== earlier.phase;
+  const changed = (name) => entered || JSON.stringify(next[name]) !== JSON.stringify(earlier[name]);
   view = next;
   document.body.dataset.showing = view.phase;
   const has = (phases) => phases.split(" ").includes(view.phase);
   for (const node of all("[data-phase]")) node.hidden = !has(node.dataset.phase);
   for (const node of all("[data-stage]")) node.setAttribute("aria-current", has(node.dataset.stage));
-  for (const node of all("[data-field]")) write(node, view[node.dataset.field] ?? "");
-  for (const node of all("[data-list]")) {
-    node.replaceChildren(...(view[node.dataset.list] ?? []).map((text) => element("li", "", text)));
+  for (const node of all("[data-if]")) {
+    const value = view[node.dataset.if];
+    node.hidden = !(Array.isArray(value) ? value.length : value);
+  }
+  for (const node of all("[data-field]").filter((node) => changed(node.dataset.field))) {
+    const text = String(view[node.dataset.field] ?? "");
+    node.replaceChildren(...(node.matches("p") ? prose(text) : text ? [text] : []));
+  }
+  for (const node of all("[data-list]").filter((node) => changed(node.dataset.list))) {
+    const texts = view[node.dataset.list] ?? [];
+    node.replaceChildren(...texts.map((text) => element("li", "", ...prose(text))));
   }
   write($("#title"), view.title ?? TITLES[view.phase] ?? "");
   $("#training").value = view.share ?? 0;
-  $("#resume").hidden = !view.resumable;
-  $("#early").hidden = !view.done;
-  $("#advice").hidden = !view.advice?.length;
-  $("#report").hidden = !view.report;
-  if (view.quality) traces.mark(view.quality);
+  $("#early").hidden = !view.done && !view.ending;
+  write($("#early span"), view.ending || "Train on what there is");
+  if (view.quality && setup) {
+    traces.mark(view.quality);
+    for (const figure of all(".head")) drawHead(figure, setup, view.quality);
+  }
   if (view.total) {
-    write($("#count"), `${view.done} of ${view.total} trials done`);
+    write($("#count"), `${view.done} of ${view.total} done`);
     $("#progress").value = view.done / view.total;
   }
-  if (view.phase === "trial") showStep(view.marker);
-  if (view.phase === "decoding") openGame();
-}
-
-function showStep(marker) {
-  const label = marker.startsWith("cue/") ? marker.slice(4) : null;
-  let [path, text] = { cross: [CROSS, ""], rest: [ring(0.7), "Rest"] }[marker] ?? [ring(0.7), ""];
-  if (label !== null) {
-    const arrow = ARROWS.find(([name]) => label.toLowerCase().includes(name));
-    [path, text] = [arrow?.[1] ?? ring(6), label];
-  }
-  $("#symbol path").setAttribute("d", path);
-  $("#stage").classList.toggle("resting", label === null && marker !== "cross");
-  write($("#cue"), text);
-  // At the cross, not the cue: the brain's answer to a sound should be over by then.
-  if (marker === "cross" && audio) beep();
-}
-
-function beep() {
-  const tone = new OscillatorNode(audio, { frequency: 660 });
-  const volume = new GainNode(audio, { gain: 0.2 });
-  volume.gain.setTargetAtTime(0, audio.currentTime + 0.08, 0.02);
-  tone.connect(volume).connect(audio.destination);
-  tone.start();
-  tone.stop(audio.currentTime + 0.25);
+  if (earlier.everyday && view.phase !== "trial" && earlier.marker === "rest") beep(); // eyes may be shut
+  if (entered) scrollTo(0, 0);
+  QUESTIONS[view.phase]?.(view, changed);
+  if (view.phase === "trial") showStep(view);
+  if (view.phase === "between" && ["runs", "buttons"].some(changed)) showBetween(view);
+  if (view.phase === "decoding") openDaemon();
+  if (view.phase === "playing") offerGame();
 }
 
 // The daemon's server takes over this port.
-async function openGame() {
+async function openDaemon() {
   const answer = await fetch("/healthz").catch(() => null);
   if (answer?.ok) location.assign("/game");
-  else setTimeout(openGame, 300);
+  else setTimeout(openDaemon, 300);
 }
 
-$("#beep").onclick = () => {
-  audio?.close();
-  audio = audio ? null : new AudioContext();
-  $("#beep").setAttribute("aria-pressed", Boolean(audio));
-  if (audio) beep();
-};
+// A browser opens a tab only just after a key or a click. Otherwise there is the button.
+function offerGame() {
+  $("#game").href = view.address;
+  if (askedToPlay && navigator.userActivation?.isActive) $("#game").click();
+  askedToPlay = false;
+}
+
+$("#beep").onclick = () => $("#beep").setAttribute("aria-pressed", toggleBeep());
 $("#fullscreen").onclick = () =>
   document.fullscreenElement ? document.exitFullscreen() : document.body.parentNode.requestFullscreen();
-for (const button of all("[data-action]")) {
-  button.onclick = () => send({ action: button.dataset.action });
-}
-onKeys({
-  " ": () => [...all("[data-action]:has(kbd)")].find((button) => button.offsetParent)?.click(),
-  b: () => $("#beep").click(),
-  f: () => $("#fullscreen").click(),
+document.addEventListener("click", ({ target }) => {
+  const action = target.closest("[data-action]")?.dataset.action;
+  if (action) send({ action });
+  if (action === "play") askedToPlay = true;
+});
+document.addEventListener("submit", (event) => {
+  event.preventDefault();
+  send({ action: `${event.target.dataset.submit}:${event.target.querySelector("input").value}` });
 });
 document.addEventListener("visibilitychange", () => {
   if (document.hidden && view.phase === "trial") send({ action: "pause" });
 });
+
+// A key presses the visible button that names it.
+const press = (key) => () =>
+  all(`[data-key="${key}"], [data-also="${key}"]`).find((node) => node.offsetParent)?.click();
+onKeys(Object.fromEntries([..." 123456789bcefginpqrt", "escape"].map((key) => [key, press(key)])));

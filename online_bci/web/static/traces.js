@@ -3,6 +3,7 @@
 import { element, write } from "./page.js";
 
 const SECONDS = 8;
+const FRAME = 100; // ms between two drawings, at the least
 const FINE = ["ok", "good"];
 
 // One channel's last seconds, filtered to about 1-30 Hz for the eye.
@@ -36,10 +37,19 @@ function median(values) {
   return sorted[sorted.length >> 1];
 }
 
+// The next of 1, 2, 5, 10, ... from `value` up.
+function roundUp(value) {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return [1, 2, 5, 10].find((step) => step * decade >= value) * decade;
+}
+
 export class Traces {
-  // Fills the element `card`, and shows `rows` channels at a time.
-  constructor(card, { channels, kinds, rate }, rows) {
-    Object.assign(this, { channels, kinds, rate, rows, first: 0, states: [] });
+  // Fills the element `card`, and shows `rows` channels at a time. With the signal's `unit`, it
+  // gives the scale.
+  constructor(card, { channels, kinds, rate, unit }, rows) {
+    Object.assign(this, { channels, kinds, rate, unit, rows, first: 0, states: [], nextFrame: 0 });
+    this.spans = new Map(); // by kind, the signal that the height of a row stands for
+    this.scale = element("p", "soft scale");
     this.traces = channels.map(() => new Trace(rate));
     this.summary = element("p", "push");
     this.names = element("ul", "");
@@ -54,6 +64,7 @@ export class Traces {
     card.replaceChildren(
       element("div", "row", element("h2", "", `Signal, last ${SECONDS} s`), this.summary, more),
       element("div", "plot", this.names, this.canvas),
+      ...(unit ? [this.scale] : []),
     );
     this.mark([]);
     new ResizeObserver(() => this.draw()).observe(this.canvas);
@@ -100,27 +111,55 @@ export class Traces {
     return [...this.channels.keys()].slice(this.first, this.first + this.rows);
   }
 
+  // Asks for a drawing. Messages can come faster than a busy machine draws, so drawing gets at
+  // most a fifth of the time, and none while it can't be seen.
   draw() {
+    if (this.waiting) return;
+    this.waiting = true;
+    const paint = () => {
+      const began = performance.now();
+      this.waiting = false;
+      if (this.canvas.clientWidth) this.paint();
+      this.nextFrame = began + Math.max(FRAME, 5 * (performance.now() - began));
+    };
+    setTimeout(() => requestAnimationFrame(paint), this.nextFrame - performance.now());
+  }
+
+  // Channels of a kind share a scale, so that a noisy or flat one looks it.
+  rescale() {
+    for (const kind of new Set(this.visible.map((row) => this.kinds[row]))) {
+      const rows = this.visible.filter((row) => this.kinds[row] === kind);
+      const wanted = 8 * (median(rows.map((row) => this.traces[row].size)) ?? 1);
+      const span = this.spans.get(kind);
+      if (!(wanted < 1.3 * span && wanted > span / 3.3)) this.spans.set(kind, roundUp(wanted));
+    }
+    const span = this.spans.get(this.kinds[this.visible[0]]);
+    write(this.scale, `↕ ${Number(span.toPrecision(1))} ${this.unit} from one row to the next`);
+  }
+
+  paint() {
     const { canvas, visible } = this;
-    const width = (canvas.width = canvas.clientWidth * devicePixelRatio);
-    const height = (canvas.height = canvas.clientHeight * devicePixelRatio);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((length) =>
+      Math.round(length * devicePixelRatio),
+    );
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const pen = canvas.getContext("2d");
     const style = getComputedStyle(canvas);
     const lane = height / visible.length;
-    const sizes = visible.map((row) => this.traces[row].size);
-    pen.lineWidth = 1.2 * devicePixelRatio;
-    pen.lineJoin = "round";
+    this.rescale();
+    pen.clearRect(0, 0, width, height);
+    pen.lineWidth = devicePixelRatio;
+    pen.lineJoin = "bevel";
     visible.forEach((row, place) => {
-      // Channels of a kind share a scale, so that a noisy or flat one looks it.
-      const size = median(sizes.filter((_, other) => this.kinds[visible[other]] === this.kinds[row]));
+      const span = this.spans.get(this.kinds[row]);
       const { samples } = this.traces[row];
       pen.strokeStyle = style.getPropertyValue(this.isFaulty(row) ? "--warn" : "--accent");
       pen.beginPath();
       samples.forEach((value, index) => {
-        const swing = Math.max(-1, Math.min(1, value / (10 * (size ?? 1))));
-        const point = [(index / samples.length) * width, (place + 0.5 - swing) * lane];
-        if (Number.isNaN(samples[index - 1])) pen.moveTo(...point);
-        else pen.lineTo(...point);
+        const x = (index / samples.length) * width;
+        const y = (place + 0.5 - Math.max(-1, Math.min(1, value / span))) * lane;
+        if (Number.isNaN(samples[index - 1])) pen.moveTo(x, y);
+        else pen.lineTo(x, y);
       });
       pen.stroke();
     });

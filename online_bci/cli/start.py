@@ -1,0 +1,82 @@
+"""`online-bci start`"""
+
+import logging
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from online_bci.cli.board import MacAddress, SerialPort
+from online_bci.cli.options import split_names
+from online_bci.cli.terminal import show
+from online_bci.errors import BCIError
+
+logger = logging.getLogger(__name__)
+
+
+def _option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+def command(
+    person: Annotated[
+        str | None, typer.Argument(help="Who sits. Default: the page asks.", show_default=False)
+    ] = None,
+    stream: Annotated[
+        str | None, _option("The amplifier's LSL stream. Default: the page asks.", "NAME")
+    ] = None,
+    board: Annotated[
+        str | None, _option("A BrainFlow board to stream, such as cyton.", "BOARD")
+    ] = None,
+    serial_port: SerialPort = None,
+    mac_address: MacAddress = None,
+    classes: Annotated[
+        str | None, _option("What to imagine, such as left,right. Default: the page asks.", "NAMES")
+    ] = None,
+    folder: Annotated[Path, typer.Option(help="Where each person has a folder.")] = Path("people"),
+    trials: Annotated[int | None, _option("Trials of each class in a run. Default: 10.")] = None,
+    timing: Annotated[
+        str | None, _option("Seconds of cross, imagery and pause. Default: 1.5,5,2.5.", "S,S,S")
+    ] = None,
+    rate: Annotated[
+        float | None, _option("The sampling rate, where the stream declares a wrong one.", "HZ")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
+    port: Annotated[int | None, _option("The page's port. Default: a free one.")] = None,
+) -> None:
+    """Practise with feedback in the browser, on the first day and on every later one.
+
+    Example: online-bci start Ada
+    """
+    from online_bci.stopping import stop_on_signals
+
+    if board and stream:
+        raise BCIError("Give either --stream or --board, as each names the amplifier.")
+    if not board and (serial_port or mac_address):
+        raise BCIError("--serial-port and --mac-address say where a board is. Add --board.")
+    with stop_on_signals() as stop, ExitStack() as stack:
+        from threadpoolctl import threadpool_limits
+
+        from online_bci.lsl.library import pylsl
+        from online_bci.practice.plan import Wishes
+        from online_bci.practice.sitting import sit
+        from online_bci.web.browser import open_page
+        from online_bci.web.sitting_page import SittingPage
+
+        wishes = Wishes.checked(folder, person, stream, split_names(classes), rate, trials, timing)
+        pylsl()  # if liblsl is missing, say so before a page opens
+        if board:
+            from online_bci.sources.board import streaming_board
+
+            where: dict[str, Any] = {"serial_port": serial_port, "mac_address": mac_address}
+            name = stack.enter_context(streaming_board(board, stop, **where))
+            wishes = replace(wishes, stream=name)
+        stack.enter_context(threadpool_limits(1))
+        page = stack.enter_context(SittingPage(port or 0))
+        opened = browser and open_page(page.url)
+        logger.info("%s %s", "The sitting is at" if opened else "For the sitting, open", page.url)
+        kept = sit(wishes, page, stop)
+    if kept and kept.history.current_model():
+        show(f"Everything is kept in {kept.path}. `online-bci decode` takes that folder.")

@@ -1,0 +1,130 @@
+"""The questions before the first run: who, which stream, which channels, and what to imagine."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+from online_bci.channels.names import channel_key
+from online_bci.channels.sources import Sorted
+from online_bci.errors import BCIError
+from online_bci.lsl.decision_outlets import PROBABILITIES
+from online_bci.lsl.discovery import Advert
+from online_bci.lsl.recorder import Track
+from online_bci.lsl.survey import Finding, survey
+from online_bci.practice.contact import ContactCheck
+from online_bci.practice.folder import Folder, people_in
+from online_bci.practice.history import Setup
+from online_bci.practice.programme import IMAGERY, cards
+from online_bci.practice.stage import Stage
+
+# The makers' default wiring, in the order of the stream.
+_CYTON = "Fp1, Fp2, C3, C4, P7, P8, O1, O2"
+HEADSETS = {
+    "Muse": "TP9, AF7, AF8, TP10",
+    "Emotiv Insight": "AF3, T7, Pz, T8, AF4",
+    "OpenBCI Ultracortex": _CYTON,
+    "g.tec Unicorn": "Fz, C3, Cz, C4, Pz, PO7, Oz, PO8",
+    "Neurosity Crown": "CP3, C3, F5, PO3, PO4, F6, C4, CP4",
+    "Emotiv EPOC": "AF3, F7, F3, FC5, T7, P7, O1, O2, P8, T8, FC6, F4, F8, AF4",
+    "OpenBCI Ultracortex with Daisy": f"{_CYTON}, F7, F8, F3, F4, T7, T8, P3, P4",
+}
+
+
+def ask_person(stage: Stage, root: Path, stack: ExitStack) -> Folder:
+    """Open the folder of whoever sits, for as long as `stack` lasts."""
+    view = {"people": people_in(root), "problem": ""}
+    while True:
+        _, name = stage.ask(["person"], lambda: stage.show("person", **view))
+        try:
+            return stack.enter_context(Folder.opened(root, name))
+        except BCIError as error:
+            view["problem"] = str(error)
+
+
+def ask_stream(stage: Stage, usual: str | None) -> str:
+    """The name or source id of the signal that the user picks. The `usual` one is offered first."""
+    offered: list[dict[str, object]] = []
+    with ThreadPoolExecutor(1) as pool:
+        looking, looked = pool.submit(survey), False
+
+        def show() -> None:
+            nonlocal looking, looked
+            if looking.done():
+                found = sorted(looking.result(), key=lambda each: each.advert.name != usual)
+                offered[:] = [_offer(each, found) for each in found if _is_amplifier(each.advert)]
+                looking, looked = pool.submit(survey), True
+            stage.show("streams", streams=list(offered), looked=looked)
+
+        while True:
+            _, name = stage.ask(["stream"], show)
+            if any(name == each["key"] for each in offered):
+                stage.show("waiting", message=f'Connecting to "{name}".')
+                return name
+
+
+def _is_amplifier(advert: Advert) -> bool:
+    regular = advert.is_signal and advert.type != PROBABILITIES
+    return regular or (advert.is_typed_brain and not advert.is_markers)
+
+
+def _offer(finding: Finding, found: list[Finding]) -> dict[str, object]:
+    advert = finding.advert
+    twin = sum(other.advert.name == advert.name for other in found) > 1
+    size = f"{advert.count} channels at {advert.rate:g} Hz, on {advert.host}"
+    here = "You name them next"
+    return {
+        "key": advert.source_id if twin and advert.source_id else advert.name,
+        "name": advert.name,
+        "size": size + f', with the source id "{advert.source_id}"' * twin,
+        "notes": [note.replace("Give them with --channels", here) for note in finding.notes],
+    }
+
+
+def await_signal(stage: Stage, signal: Track, contact: ContactCheck) -> Sorted:
+    """The channels, once the signal has been judged."""
+    while not (contact.is_ready and contact.channels):
+        stage.show("waiting", message=signal.problem or ("" if signal.flowing else signal.state))
+        stage.tick()
+    return contact.channels
+
+
+def remembered_names(folder: Folder, stream: str, channels: Sorted) -> list[str] | None:
+    """The names that this person gave to the rows of such a stream before."""
+    setups = (each for each in reversed(folder.history.all(Setup)) if each.name == stream)
+    names = next((setup.channels for setup in setups), None)
+    return names if names and len(names) == len(channels.rows) else None
+
+
+def ask_names(stage: Stage, channels: Sorted, earlier: list[str] | None) -> list[str] | None:
+    """A name for every row of a stream, or None where the user keeps the stream's own."""
+    count = len(channels.indices)
+    shown = earlier or (channels.rows if channels.named else None)
+    view = {
+        "count": count,
+        "presets": {name: text for name, text in HEADSETS.items() if text.count(",") + 1 == count},
+        "names": ", ".join(shown[row] for row in channels.indices) if shown else "",
+        "problem": "",
+    }
+    while True:
+        _, text = stage.ask(["names"], lambda: stage.show("names", **view))
+        names = [name.strip() for name in text.split("," if "," in text else None) if name.strip()]
+        names = names or channels.names
+        rows = list(channels.rows)
+        for row, name in zip(channels.indices, names, strict=False):
+            rows[row] = rows[row] if name == "-" else name
+        if len(names) != count:
+            view["problem"] = f"That is {len(names)} names for {count} channels. Give one for each."
+        elif len(set(map(channel_key, rows))) < len(rows) or not "".join(rows).isprintable():
+            view["problem"] = "Each channel needs a plain name of its own."
+        else:
+            return None if channels.named and rows == channels.rows else rows
+
+
+def ask_imagery(stage: Stage, usual: list[str]) -> list[str]:
+    """One kind of imagery for a switch, two for a pair, or more to try out."""
+    offered = list(dict.fromkeys([*IMAGERY, *usual]))
+    view = {"cards": cards(offered), "picked": usual or ["left", "right"]}
+    while True:
+        _, text = stage.ask(["imagery"], lambda: stage.show("imagery", **view))
+        if picked := [label for label in offered if label in text.split(",")]:
+            return picked

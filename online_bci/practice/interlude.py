@@ -1,0 +1,107 @@
+"""The pause between two runs: how things stand, and what can be done."""
+
+from typing import Any
+
+from online_bci.practice.history import History
+from online_bci.practice.learning import Learner
+from online_bci.practice.programme import TITLES, describe
+from online_bci.practice.review import WHAT_TO_TRY, Advice, Score, advise, run_rows
+from online_bci.scoring.verdict import verdict
+from online_bci.text import listing
+from online_bci.training.calibration import LEAST_TRIALS
+
+# Each action's button and key.
+_BUTTONS = {
+    "learn": ("Train again", "T"),
+    "first": ("Record a run", "G"),
+    "warm-up": ("Warm up", "G"),
+    "feedback": ("Feedback run", "G"),
+    "play": ("Play", "P"),
+    "rest": ("Everyday rest", "E"),
+    "redo": ("Redo the last run", "R"),
+    "imagery": ("Change imagery", "I"),
+    "check": ("Check contact", "C"),
+    "anew": ("New sitting", "N"),
+    "quit": ("Finish", "Q"),
+}
+
+
+class Interlude:
+    """`actions` are those that make sense now, with the advised one first."""
+
+    def __init__(self, history: History, learner: Learner) -> None:
+        self._history, self._learner = history, learner
+        self._model = current[1] if (current := learner.current()) else None
+        self._today = [(run, over) for n, run, over in history.runs() if n == history.sitting]
+        lessons = learner.lessons()
+        self._counting = {each.run.file for each in lessons if each.sitting == history.sitting}
+        self._rested = any(lesson.run.kind == "rest" for lesson in lessons)
+        self._scores = {
+            run.file: Score.of(over.results, run.classes)
+            for run, over in self._today
+            if over.results and run.file in self._counting
+        }
+        self._advice = self._advise()
+        possible = {
+            "learn": learner.is_due(),
+            self._next_run: bool(learner.classes),
+            "play": self._model is not None,
+            "rest": bool(learner.classes),
+            "redo": bool(self._today) and self._today[-1][0].file in self._counting,
+            "imagery": True,
+            "check": True,
+            "anew": bool(self._today and self._model),
+            "quit": True,
+        }
+        others = [action for action in possible if possible[action]]
+        self.actions = list(dict.fromkeys([self._advice.action, *others]))
+
+    @property
+    def _next_run(self) -> str:
+        return "first" if not self._model else "feedback" if self._counting else "warm-up"
+
+    def _advise(self) -> Advice:
+        learner = self._learner
+        if not learner.classes:
+            return Advice("imagery", "Choose what to imagine.")
+        if lacking := learner.lacking():
+            if not learner.lessons():
+                return Advice("first", "Go on: record a run for the model to learn from.")
+            names = listing(describe(label)[0].lower() for label in lacking)
+            return Advice(
+                "first",
+                f"Go on: there are too few trials of {names} to learn from. A model needs at least "
+                f"{LEAST_TRIALS} of each.",
+            )
+        if not self._model:
+            return Advice("learn", "There is no model yet. Train again, or record another run.")
+        if not self._counting:
+            return Advice("warm-up", "Go on: a warm-up fits the model to today's signal.")
+        if not self._rested and not self._scores:
+            return Advice("rest", "Go on with everyday rest, so that it gives no commands.")
+        usual = "free" if self._model.above_chance else "not_yet"
+        return advise(self._model.scores.get("steering", usual), list(self._scores.values()))
+
+    def view(self) -> dict[str, Any]:
+        """What the page shows."""
+        run = self._today[-1][0] if self._today else None
+        score = self._scores.get(run.file) if run else None
+        state = "left out" if run and run.file in self._history.left_out else "done"
+        return {
+            "title": f"{TITLES[run.kind]} {state}" if run else "Ready when you are",
+            "figures": score.figures() if score else [],
+            "summary": score.sentence() if score else "",
+            "headline": verdict(self._model).headline if self._model else "",
+            "notes": self._notes(),
+            "reason": self._advice.reason,
+            "advice": WHAT_TO_TRY if self._advice.stuck else [],
+            "buttons": [[action, *_BUTTONS[action]] for action in self.actions],
+            "runs": run_rows(self._history),
+        }
+
+    def _notes(self) -> list[str]:
+        """What else there is to know of the model."""
+        if not self._model:
+            return []
+        unused = [name for name in self._model.montage if name in self._model.scores["left_out"]]
+        return [f"It does without {listing(unused)}, for poor contact."] if unused else []

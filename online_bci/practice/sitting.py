@@ -1,0 +1,331 @@
+"""A person's whole sitting. What comes next always follows from their history, so a sitting that
+was cut short goes on where it was."""
+
+import logging
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Protocol
+
+from online_bci.errors import BCIError
+from online_bci.lsl.library import now
+from online_bci.lsl.recorder import Recorder, Track
+from online_bci.model.model import Model
+from online_bci.practice import getting_ready
+from online_bci.practice.contact import ContactCheck
+from online_bci.practice.feedback import Feedback
+from online_bci.practice.folder import Folder
+from online_bci.practice.history import Began, Counted, Ended, Imagery, Kind, Recorded, Run, Setup
+from online_bci.practice.interlude import Interlude
+from online_bci.practice.learning import Learner
+from online_bci.practice.plan import Wishes
+from online_bci.practice.programme import TITLES, describe
+from online_bci.practice.reel import Reel
+from online_bci.practice.review import comparison
+from online_bci.practice.screen import Screen
+from online_bci.practice.stage import Stage, Stopped
+from online_bci.practice.trials import Conductor, Mark, cues_for
+from online_bci.recordings.cues import PAUSE
+from online_bci.training.calibration import Calibration
+
+logger = logging.getLogger(__name__)
+
+_RESUMED_WITHIN = timedelta(hours=2)  # later, the cap has surely been off
+
+
+class Venue(Screen, Protocol):
+    """A screen that can also move a bar, show a report and host the game."""
+
+    def show_bar(self, shares: dict[str, float] | None, command: str | None) -> None:
+        """Move the bar. `shares` is None while the signal is disturbed."""
+
+    def offer_report(self, path: Path, calibration: Calibration | None) -> bool:
+        """Offer the report at `path`, written on demand from `calibration`. False if it can't."""
+
+    def game(
+        self, model: Model, signal: Track, names: list[str] | None, laps: Path
+    ) -> AbstractContextManager[str]:
+        """Decode and serve the game while the block lasts. Yields the game's address."""
+
+
+def sit(wishes: Wishes, venue: Venue, stop: threading.Event) -> Folder | None:
+    """Lead a sitting until the user ends it or `stop` is set. Returns the person's folder."""
+    stage, folder = Stage(venue, stop), None
+    try:
+        with suppress(Stopped), ExitStack() as stack:
+            if wishes.person is None:
+                folder = getting_ready.ask_person(stage, wishes.folder, stack)
+            else:
+                folder = stack.enter_context(Folder.opened(wishes.folder, wishes.person))
+            usual = folder.history.last(Setup)
+            stream = wishes.stream or getting_ready.ask_stream(stage, usual.name if usual else None)
+            reel = Reel()
+            recorder = Recorder(folder.path, Track(stream, signal=True, rate=wishes.rate))
+            stack.enter_context(recorder.feeding(reel, stop))
+            mark = stack.enter_context(cues_for(recorder, stage))
+            stage.contact = contact = ContactCheck(recorder.signal, venue)
+            stack.enter_context(closing(contact))
+            Sitting(wishes, folder, venue, stage, recorder.signal, contact, reel, mark).lead()
+    except BCIError as error:
+        stage.show("failed", message=str(error))
+        raise
+    kept = f"Everything is kept in {folder.path}. " if folder else ""
+    stage.show("ended", title="The sitting has ended", message=f"{kept}You can close this page.")
+    return folder
+
+
+@dataclass
+class Sitting:
+    """The course of a sitting, once the person and the stream are known."""
+
+    wishes: Wishes
+    folder: Folder
+    venue: Venue
+    stage: Stage
+    signal: Track
+    contact: ContactCheck
+    reel: Reel
+    mark: Mark
+
+    def lead(self) -> None:
+        """From the signal check until the user finishes. Raises Stopped on a stop."""
+        self._news: list[str] = []
+        self._problem = ""
+        self._connect(renaming=False)
+        try:
+            with self._bearing_errors():
+                self._begin()
+            self._check()
+            with self._bearing_errors():
+                self._settle_imagery()
+            while (action := self._between()) != ("quit", ""):
+                with self._bearing_errors():
+                    self._act(*action)
+        except Stopped:
+            self._end()
+            raise
+        self._end()
+
+    @contextmanager
+    def _bearing_errors(self) -> Iterator[None]:
+        """A full disk or too few trials lead back to the pause, not out of the program."""
+        try:
+            yield
+        except BCIError as error:
+            self._problem = str(error)
+            logger.warning("%s", error)
+
+    @property
+    def _stream(self) -> str:
+        """Its name, also where it was asked for by its source id."""
+        return self.signal.first.advert.name if self.signal.first else self.signal.name
+
+    def _alert(self) -> str:
+        """What is wrong with the signal as a whole."""
+        sound = self.signal.flowing and not self.signal.problem
+        return self.contact.warning if sound else self.signal.state
+
+    def _connect(self, renaming: bool) -> None:
+        """Wait for the signal, and have its channels named where it doesn't name them."""
+        if renaming:
+            self.contact.rename(None)
+        channels = getting_ready.await_signal(self.stage, self.signal, self.contact)
+        earlier = getting_ready.remembered_names(self.folder, self._stream, channels)
+        names = earlier
+        if renaming or not (earlier or channels.named or "eeg" not in channels.kinds):
+            names = getting_ready.ask_names(self.stage, channels, earlier)
+        if names:
+            self.contact.rename(names)
+            channels = getting_ready.await_signal(self.stage, self.signal, self.contact)
+        self.reel.names, self._channels = names, channels.names
+        each = self.wishes.programme.each
+        self._learner = Learner(self.folder, channels.names, self.contact.rate, each)
+
+    def _begin(self) -> None:
+        history = self.folder.history
+        last = history.entries[-1]
+        recent = datetime.now().astimezone() - last.time < _RESUMED_WITHIN
+        marks = [entry for entry in history.entries if isinstance(entry, Began | Ended)]
+        if recent and marks and isinstance(marks[-1], Began):
+            self._news.append("This goes on with the sitting that was cut short.")
+        else:
+            self.folder.add(Began())
+        if saved := self._learner.recover():
+            self._news.append(f"Trials saved from the run that was under way: {saved}.")
+
+    def _end(self) -> None:
+        with self._bearing_errors():
+            self.folder.add(Ended())
+
+    def _check(self) -> None:
+        """Show the contact until the user goes on."""
+
+        def show() -> None:
+            self.stage.show(
+                "contact",
+                person=self.folder.name,
+                message=f'"{self._stream}" has {len(self._channels)} channels at '
+                f"{self.contact.rate:g} Hz.",
+                problem=self._alert(),
+                quality=self.contact.quality,
+                renamable=True,
+            )
+
+        while True:
+            with self._bearing_errors():
+                setup = self.folder.history.last(Setup)
+                if not setup or (setup.name, setup.channels) != (self._stream, self.reel.names):
+                    self.folder.add(Setup(self._stream, self.reel.names))
+            if self.stage.ask(["start", "rename"], show)[0] == "start":
+                return
+            self._connect(renaming=True)
+
+    def _settle_imagery(self) -> None:
+        """Lead straight into the day's first run, unless the sitting is being resumed."""
+        history, wanted = self.folder.history, self.wishes.classes
+        if wanted and wanted != self._learner.classes:
+            self.folder.add(Imagery(wanted))
+        if not self._learner.classes:
+            left_out = history.left_out
+            tried = [
+                r for _, r, _ in history.runs() if r.kind == "try-out" and r.file not in left_out
+            ]
+            self._choose(tried[-1]) if tried else self._pick_imagery()
+        elif all(sitting != history.sitting for sitting, _, _ in history.runs()):
+            self._learn()
+            self._run("warm-up" if self._learner.current() else "first")
+
+    def _between(self) -> tuple[str, str]:
+        """Learn what is new, show how things stand, and hear what to do."""
+        if not self._problem:
+            with self._bearing_errors():
+                self._learn()
+        interlude = Interlude(self.folder.history, self._learner)
+        view = interlude.view() | {
+            "person": self.folder.name,
+            "news": self._news,
+            "problem": self._problem,
+            "report": self._offer_report(),
+        }
+        self._news, self._problem = [], ""
+
+        def show() -> None:
+            faults = ", ".join(f"{name} is {mark}" for name, mark in self.contact.faults.items())
+            alert = self._alert() or (faults and f"Check the contact: {faults}.")
+            self.stage.show("between", alert=alert, **view)
+
+        return self.stage.ask([*interlude.actions, "toggle"], show)
+
+    def _act(self, verb: str, value: str) -> None:
+        history = self.folder.history
+        runs = [run for _, run, _ in history.runs()]
+        simple: dict[str, Callable[[], None]] = {
+            "play": self._play,
+            "check": self._check,
+            "imagery": self._pick_imagery,
+            "learn": self._learn,
+        }
+        if verb in simple:
+            simple[verb]()
+        elif verb == "toggle" and value in [run.file for run in runs]:
+            self.folder.add(Counted(value, value in history.left_out))
+        elif verb == "redo":
+            self._run(runs[-1].kind, runs[-1].classes, instead_of=runs[-1])
+        elif verb == "anew":
+            self.folder.add(Began())
+            self._check()
+            self._run("warm-up")
+        for kind in TITLES:
+            if kind == verb:
+                self._run(kind)
+
+    def _pick_imagery(self) -> None:
+        picked = getting_ready.ask_imagery(self.stage, self._learner.classes)
+        if len(picked) > 2:
+            self._run("try-out", picked)
+            return
+        self.folder.add(Imagery(picked))
+        if self._learner.lacking():
+            self._run("first")
+
+    def _choose(self, run: Run) -> None:
+        choice = self._learner.choose(run, self.stage.progress("Comparing the kinds of imagery"))
+        names = " and ".join(describe(label)[0].lower() for label in choice.classes)
+        self._news += [
+            f"The best {'pair' if len(choice.classes) > 1 else 'is a single switch'}: {names}.",
+            f"Allowing for having picked the best, expect about {choice.accuracy:.0%} of the "
+            f"trials right, rest included. Chance is {choice.chance:.0%}.",
+        ]
+        self.folder.add(Imagery(choice.classes))
+
+    def _learn(self) -> None:
+        if self._learner.is_due():
+            learned = self._learner.learn(self.stage.progress("Learning from your runs"))
+            self._news += filter(None, [comparison(learned)])
+
+    def _offer_report(self) -> bool:
+        if not (current := self._learner.current()):
+            return False
+        path, latest = self.folder.model(current[0]), self._learner.latest
+        calibration = latest[1] if latest and latest[0] == path else None
+        return self.venue.offer_report(path.with_suffix(".html"), calibration)
+
+    def _run(
+        self, kind: Kind, classes: list[str] | None = None, instead_of: Run | None = None
+    ) -> None:
+        """Brief the user and record a run, unless they go back."""
+        classes = classes or self._learner.classes
+        briefing = self.wishes.programme.briefing(kind, classes)
+        if (
+            self.stage.ask(["start", "back"], lambda: self.stage.show("brief", **briefing))[0]
+            == "back"
+        ):
+            return
+        if instead_of:
+            self.folder.add(Counted(instead_of.file, False))
+            self._learn()
+        getting_ready.await_signal(self.stage, self.signal, self.contact)
+        current = self._learner.current() if kind in ("warm-up", "feedback") else None
+        if kind in ("warm-up", "feedback") and not current:
+            kind = "first"
+        path = self.folder.new_recording(kind)
+        run = Run(
+            path.name, kind, classes, self._channels, self.contact.rate, current and current[0].file
+        )
+        self.folder.add(run)
+        self._record(run, current and Feedback(current[1], self._channels, self.venue.show_bar))
+        if kind == "try-out":
+            self._choose(run)
+
+    def _record(self, run: Run, feedback: Feedback | None) -> None:
+        def check_disk() -> None:
+            if self.reel.failure:
+                raise self.reel.failure
+
+        conductor = Conductor(
+            self.stage, self.signal, self.contact, self.mark, feedback, check_disk, "End this run"
+        )
+        self.contact.update()  # what came before the run is not for the decoder
+        self.contact.on_signal = feedback.take if feedback else None
+        try:
+            with self.reel.into(self.folder.recording(run)):
+                conductor.run(self.wishes.programme.trials(run.kind, run.classes))
+        finally:
+            self.contact.on_signal = None
+            self.mark(PAUSE, now())
+            trials = Counter(trial.label for trial in conductor.done)
+            self.folder.add(Recorded(run.file, trials, feedback.results if feedback else []))
+
+    def _play(self) -> None:
+        if not (current := self._learner.current()):
+            return
+        with self.venue.game(current[1], self.signal, self.reel.names, self.folder.laps) as address:
+            verb, _ = self.stage.ask(
+                ["back", "quit"], lambda: self.stage.show("playing", address=address)
+            )
+        if verb == "quit":
+            raise Stopped

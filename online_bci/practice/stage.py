@@ -1,0 +1,58 @@
+"""Time passing in front of a screen, while the signal is watched."""
+
+import threading
+from collections.abc import Callable, Container
+from typing import Any
+
+from online_bci.practice.contact import ContactCheck
+from online_bci.practice.screen import Screen, next_action
+
+_TICK = 0.01  # s
+
+
+class Stopped(Exception):
+    """The user has ended the session, or the recorder has failed."""
+
+
+class Stage:
+    """Shows views and hears actions. Raises Stopped once `stop` is set."""
+
+    def __init__(self, screen: Screen, stop: threading.Event) -> None:
+        self.screen, self.stop = screen, stop
+        self.contact: ContactCheck | None = None
+        self.view: dict[str, Any] = {}
+
+    def tick(self) -> str | None:
+        """Let a moment pass, and return what the user asks for."""
+        if self.stop.wait(_TICK):
+            raise Stopped
+        if self.contact:
+            self.contact.update()
+        return next_action(self.screen)
+
+    def show(self, phase: str, **details: Any) -> None:
+        """Replace the view, unless it is the same."""
+        if (view := {"phase": phase, **details}) != self.view:
+            self.view = view
+            self.screen.show(phase, **details)
+
+    def ask(self, verbs: Container[str], show: Callable[[], None]) -> tuple[str, str]:
+        """Keep calling `show` until the user asks for one of the `verbs`, as `verb:value`."""
+        while next_action(self.screen):
+            pass  # keys that were meant for an earlier view
+        while True:
+            show()
+            verb, _, value = (self.tick() or "").partition(":")
+            if verb in verbs:
+                return verb, value
+
+    def progress(self, title: str) -> Callable[[float], None]:
+        """A callback that shows how far some long work has come, and ends it on a stop."""
+
+        def show(share: float) -> None:
+            if self.stop.is_set():
+                raise Stopped
+            self.show("training", title=title, message="You can relax now.", share=round(share, 2))
+
+        show(0.0)
+        return show
