@@ -61,9 +61,15 @@ def main() -> None:
         app.command(name)(import_module(f"online_bci.cli.{name}").command)
     show_notices()
     try:
-        app(prog_name="online-bci")
+        # Typer expands patterns on Windows, even quoted ones. For `compare`, each is one person.
+        app(prog_name="online-bci", windows_expand_args=asked != ["compare"])
     except BCIError as error:
         show_error(str(error))
+        sys.exit(2)
+    except MemoryError:
+        show_error(
+            "Memory ran out. Close other programs, or use fewer recordings, --channels or --jobs."
+        )
         sys.exit(2)
     except BrokenPipeError:
         # The reader has left, as `head` does. Python would complain while flushing at exit.
