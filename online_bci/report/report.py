@@ -21,7 +21,7 @@ from online_bci.report.epochs import Epochs
 from online_bci.report.rhythms import averages_reference, scalp_maps, spectrograms
 from online_bci.report.selected import feature_shares
 from online_bci.scoring.verdict import verdict
-from online_bci.text import listing
+from online_bci.text import listing, printable
 from online_bci.training.calibration import Calibration
 
 logger = logging.getLogger(__name__)
@@ -45,6 +45,7 @@ def write_report(calibration: Calibration, path: Path) -> None:
     pages = Environment(
         loader=PackageLoader("online_bci.report"),
         autoescape=True,
+        finalize=_without_controls,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -78,6 +79,13 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "version": __version__,
         "written": datetime.now(),
     }
+
+
+def _without_controls(value: object) -> object:
+    """The page may be opened in a terminal too, and a browser would hide them."""
+    if isinstance(value, Markup):
+        return Markup(printable(value))
+    return printable(value) if isinstance(value, str) else value
 
 
 def _percent(share: float) -> str:

@@ -16,6 +16,7 @@ from online_bci.decoding.decision import REST
 from online_bci.decoding.decoder import Decoder
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
+from online_bci.limits import LEAST_TRIALS
 from online_bci.model.model import Model
 from online_bci.recordings.preparation import Prepared, fingerprint, prepare, read_all
 from online_bci.recordings.recording import Recording
@@ -31,7 +32,6 @@ from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
 
 logger = logging.getLogger(__name__)
 
-LEAST_TRIALS = 3  # of each class: fewer leave the inner folds nothing to train on
 _MOST_JOBS = 4  # by default; each holds a copy of its training windows
 
 
