@@ -16,7 +16,7 @@ from online_bci.channels.sources import Source, locate_channels
 from online_bci.dsp.meter import BRAIN
 from online_bci.dsp.resampling import resample
 from online_bci.errors import BCIError
-from online_bci.recordings.reading import read_recording
+from online_bci.recordings.reading import log_notices, read_recording
 from online_bci.recordings.recording import Recording
 from online_bci.text import listing
 
@@ -39,11 +39,9 @@ class Prepared:
 
 def read_all(sources: Any, **options: Any) -> list[Recording]:
     """Read one or several recordings, paths or MNE objects, and log what is odd about them."""
-    recordings = []
-    for source in sources if isinstance(sources, list | tuple) else [sources]:
-        recordings.append(read_recording(source, **options))
-        for notice in recordings[-1].notices:
-            logger.info(f"{recordings[-1].name}: {notice}")
+    sources = sources if isinstance(sources, list | tuple) else [sources]
+    recordings = [read_recording(source, **options) for source in sources]
+    log_notices(recordings)
     if not recordings:
         raise BCIError("There is no recording. Give at least one file.")
     return recordings
