@@ -46,7 +46,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="URL",
-            help="Also send to udp://HOST:PORT, osc://HOST:PORT or serial://PORT. Repeatable.",
+            help="Also send to udp://HOST:PORT, osc://HOST:PORT, serial://PORT, "
+            '"keys://?left=a&right=d" or ros2:///cmd_vel. Repeatable.',
         ),
     ] = None,
     byte_map: Annotated[
@@ -106,7 +107,8 @@ def command(
         )
         mapping = parse_map(byte_map, model.classes) if byte_map else None
         for url in send or ():
-            daemon.observers.append(stack.enter_context(closing(open_output(url, mapping))))
+            output = open_output(url, mapping, classes=model.classes, hop=model.hop, hold=hold)
+            daemon.observers.append(stack.enter_context(closing(output)))
         if log:
             daemon.observers.append(stack.enter_context(closing(open_log(log))))
         if dashboard:
