@@ -38,6 +38,10 @@ def command(
         str | None,
         typer.Option(metavar="NAMES", help="Names for the stream's channels, in order."),
     ] = None,
+    rate: Annotated[
+        float | None,
+        typer.Option(metavar="HZ", help="The true rate, where the stream has none or a wrong one."),
+    ] = None,
     log: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Append every decision to a file, as JSON Lines."),
@@ -104,6 +108,7 @@ def command(
             hold=hold,
             insist=insist,
             channels=split_names(channels),
+            rate=rate,
         )
         mapping = parse_map(byte_map, model.classes) if byte_map else None
         for url in send or ():

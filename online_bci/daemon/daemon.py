@@ -11,6 +11,7 @@ import numpy as np
 
 from online_bci.daemon.counters import Counters
 from online_bci.daemon.link import Link
+from online_bci.daemon.naming import refuse_taken_name
 from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import NONE, Decision
 from online_bci.decoding.decoder import Decoder
@@ -27,8 +28,9 @@ _LONGEST_WAIT = 0.1  # s; liblsl's waits are deaf to signals
 class Daemon:
     """Decodes the stream named `stream`, or the only one that fits, onto the outlets of `name`.
 
-    `channels` names the stream's channels in order, where it does not do so itself. `observers`
-    are called on the decoding thread after each decision has gone out, and must not block.
+    `channels` names the stream's channels in order, where it does not do so itself, and `rate` is
+    its true rate, where it declares another or none. `observers` are called on the decoding thread
+    after each decision has gone out, and must not block.
     """
 
     def __init__(
@@ -41,13 +43,14 @@ class Daemon:
         hold: bool = False,
         insist: bool = False,
         channels: Sequence[str] | None = None,
+        rate: float | None = None,
     ) -> None:
         self.observers: list[Callable[[Snapshot], None]] = []
         self.counters = Counters()
         self.ready = threading.Event()  # set once the decoder has been loaded
         self._model, self._name = model, name
         self._adapt, self._hold, self._insist = adapt, hold, insist
-        self._link = Link(model, stream, channels, self.counters, self.ready)
+        self._link = Link(model, stream, channels, self.counters, self.ready, rate)
         self._suspended = False
         self._decoder: Decoder | None = None
         self._fresh: list[np.ndarray] = []  # the signal since the last window
@@ -61,6 +64,7 @@ class Daemon:
 
     def run(self, stop: threading.Event) -> None:
         """Decode until `stop` is set. Whatever ends it, the last decision is neutral."""
+        refuse_taken_name(self._name, stop)
         self._outlets = DecisionOutlets(self._name, self._model.classes, self._model.hop)
         logger.info(f"Publishing on {', '.join(outlet_names(self._name))}.")
         with closing(self._outlets), closing(self._link):

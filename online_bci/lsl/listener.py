@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from online_bci.decoding.decision import Decision
 from online_bci.lsl.decision_outlets import outlet_names
-from online_bci.lsl.discovery import Advert, Finder
+from online_bci.lsl.discovery import Advert, Finder, near_miss
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 
@@ -127,6 +127,9 @@ class _Receiver(threading.Thread):
                     with suppress(StreamLost):
                         return [self._subscribe(offer) for offer in offers]
                     self._closing.wait(0.5)
+                elif not self._warned and (question := near_miss(self._names[-1], adverts)):
+                    logger.warning(f"No daemon has that name. {question.replace('-status', '')}")
+                    self._warned = True
         return None
 
     def _subscribe(self, offer: list[Advert]) -> Inlet:
