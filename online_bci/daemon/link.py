@@ -24,6 +24,7 @@ from online_bci.recordings.formats.sample_times import unit_notice
 logger = logging.getLogger(__name__)
 
 _RECOVERED = 0.9  # the share of its declared rate at which a slow stream is trusted again
+_MOST_GAPS = 10  # in a row, beyond which the stamps are to blame
 
 
 class Link:
@@ -51,6 +52,7 @@ class Link:
         self._broken = True  # whether samples were lost since the last piece
         self._off_rate: str | None = None  # why the rate that arrives can't be decoded
         self._fast = False
+        self._gaps = 0  # since the last window
         self._unit = 1.0  # of the stamps, as last told
 
     def read(self, count: int, timeout: float, stop: threading.Event) -> Piece | None:
@@ -97,6 +99,7 @@ class Link:
 
     def note_window(self) -> None:
         """A window has been decoded, so all is well."""
+        self._gaps = 0
         self.state.set(None, f'Decoding "{self._name}".', logging.INFO)
 
     def drop_backlog(self, feed: Feed, missed: float) -> None:
@@ -165,7 +168,14 @@ class Link:
             self._broken = True
             self.state.set("bad_signal", self._off_rate)
             return None
-        if piece.after_gap and not self.state.fault:
+        self._gaps += piece.after_gap
+        if self._gaps > _MOST_GAPS:
+            self.state.set(
+                "no_signal",
+                f'The stamps of "{self._name}" jump so often that no window is whole. '
+                "Check its link, and have its program stamp with LSL's clock.",
+            )
+        elif piece.after_gap and not self.state.fault:
             self.state.set("no_signal", f'Samples of "{self._name}" are missing. Starting anew.')
         piece.after_gap |= self._broken
         self._broken = False

@@ -223,12 +223,13 @@ class Recorder:
             with self._lock:
                 taps.append(tap)
                 track.begin(tap.inlet)
+            sent = last = False
             try:
-                last = False
                 while not last:
                     last = stop.is_set()
                     samples, stamps = tap.copy()
                     if len(stamps):
+                        sent = True
                         with self._lock:
                             track.take(tap.inlet, samples, stamps)
                     elif not last:
@@ -236,7 +237,8 @@ class Recorder:
             finally:
                 with self._lock:
                     taps.remove(tap)
-                    track.connected = bool(taps)
+                    # One that was silent all the while is left over, and the experiment has ended.
+                    track.connected = any(not sent or other.heard > tap.heard for other in taps)
 
 
 def _the_signal(name: str, adverts: list[Advert]) -> list[Advert]:

@@ -89,7 +89,7 @@ def rate_advice(advert: Advert, delivered: float, use: str = "add") -> str:
     stated = f"declares {advert.rate:g} Hz" if advert.rate else "declares no rate"
     if advert.overridden is not None:
         stated = f"was given --rate {advert.rate:g}"
-    lossy = " Otherwise check the wireless link." * (delivered < advert.rate)
+    lossy = " Otherwise check the wireless link." if delivered < advert.rate else ""
     return (
         f"It {stated} but delivers {delivered:.0f} Hz. If the amplifier is set to about that, "
         f"{use} --rate and the exact figure.{lossy}"

@@ -79,7 +79,7 @@ class Track:
             self.on_samples(samples)
         else:
             self._markers.setdefault(inlet.advert.uid, _Markers(inlet)).add(samples, stamps)
-        self.samples, self.heard = self.samples + len(samples), now()
+        self.connected, self.samples, self.heard = True, self.samples + len(samples), now()
 
     def say(self, *sentences: str) -> None:
         """Change the state, with a notice if it is news."""

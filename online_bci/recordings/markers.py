@@ -11,7 +11,9 @@ from online_bci.recordings.events import event_name, trigger_events
 from online_bci.recordings.recording import Event
 from online_bci.text import listing
 
-_STEP = 1.5  # s; the most between the samples, or the bursts, of a stream that sends all the time
+# The most seconds between the samples of a stream that sends all the time, and of one that does so
+# at the rate which it declares.
+_STEP, _SLOW_STEP = 0.25, 1.5
 
 
 def marker_events(
@@ -43,11 +45,11 @@ def _pauses(values: np.ndarray, stamps: np.ndarray, rate: float) -> np.ndarray |
     if values.dtype == object or (values[1:] == values[:-1]).sum() <= values.size / 2:
         return None
     steps = np.diff(stamps)
-    # Without a declared rate, markers that come this slowly are each meant.
-    brief = steps <= (_STEP if rate and len(steps) > rate * np.ptp(stamps) / 4 else 0.25)
+    keeps_rate = rate and len(steps) / rate > 0.75 * np.ptp(stamps)
+    brief = steps <= (_SLOW_STEP if keeps_rate else _STEP)
     if steps[brief].sum() <= np.abs(steps).sum() / 2:
         return None
-    return np.flatnonzero(steps > _STEP) + 1
+    return np.flatnonzero(steps > _SLOW_STEP) + 1
 
 
 def _each(column: np.ndarray, stamps: np.ndarray) -> list[Event]:

@@ -26,26 +26,28 @@ def rough_period(stamps: np.ndarray) -> float:
     if not len(steps):
         return 0.0
     low, usual, high = np.percentile(steps, [5, 50, 95])
-    if usual > 0 and usual / 2.5 < low and high < usual * 2.5:
-        return float(steps[(steps > 0) & (steps < 2.5 * usual)].mean())
     lag = int(np.clip(len(stamps) // 4, 1, 1000))
     strides = stamps[lag:] - stamps[:-lag]
-    usual = np.percentile(strides, 50, method="lower")
+    stride = np.percentile(strides, 50, method="lower")
+    # Even steps tell nothing where they are only those inside bursts that were stamped at once.
+    if usual > 0 and usual / 2.5 < low and high < usual * 2.5 and stride < 50 * lag * usual:
+        return float(steps[(steps > 0) & (steps < 2.5 * usual)].mean())
     # A mean, as stamps may be as coarse as whole seconds; but not over breaks.
-    return float(strides[np.abs(strides - usual) <= usual / 3].mean() / lag) if usual > 0 else 0.0
+    alike = np.abs(strides - stride) <= stride / 3
+    return float(strides[alike].mean() / lag) if stride > 0 else 0.0
 
 
 def stamp_unit(advance: float, rate: float = 0.0) -> float:
     """The seconds in one unit of stamps that go up by `advance` each second.
 
-    With a `rate`, they may also count samples. Anything near seconds is seconds, as a wrong rate,
-    a break or a fast replay can explain that much.
+    With a `rate`, they may also count samples. Where no unit comes near, they are left as they are.
     """
-    if not 0 < advance < np.inf or 1e-4 < advance < 30:
+    if not 1e-9 < advance < 1e12:
         return 1.0
-    unit = min(STAMP_UNITS, key=lambda unit: abs(np.log(advance) + np.log(unit)))
-    counted = abs(advance - rate) < 0.1 * rate and abs(advance * unit - 1) > 0.1
-    return 1 / rate if counted else unit
+    unit = min(STAMP_UNITS, key=lambda unit: abs(np.log(advance * unit)))
+    if rate > 30 and abs(advance / rate - 1) < 0.1 < abs(advance * unit - 1):
+        return 1 / rate
+    return unit if 0.2 < advance * unit < 5 else 1.0
 
 
 def unit_notice(whose: str, unit: float) -> str:
