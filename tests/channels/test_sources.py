@@ -178,3 +178,19 @@ def test_a_count_that_does_not_fit_asks_for_names(montage):
         locate_channels(Source(8), montage, montage)
     names = [*"abcde", *montage[::-1]]
     assert locate_channels(Source(8), montage, montage, names=names) == ([7, 6, 5], [])
+
+
+def test_options_and_models_take_a_vendors_other_spelling():
+    source = named(["Counter", "TP9", "AF7", "AF8", "TP10"])
+    montage = ["RAW_TP9", "RAW_AF7", "RAW_AF8", "RAW_TP10"]
+    rows, [notice] = locate_channels(source, montage[::-1], montage)
+    assert rows == [4, 3, 2, 1] and "TP10 as RAW_TP10" in notice
+    assert locate_channels(source, montage[:2], montage, names=montage[:2])[0] == [1, 2]
+    assert sort_channels(source, channels=montage[:3], exclude=["RAW_AF7"]).names == ["TP9", "AF8"]
+
+
+def test_channels_may_be_renamed_where_only_some_are_misnamed():
+    source = named(["C3", "Mitte", "C4"])
+    assert sort_channels(source, channels=NAMES).names == NAMES
+    with pytest.raises(BCIError, match="not there: Cz"):
+        sort_channels(source, channels=NAMES[::-1])

@@ -12,47 +12,11 @@ import online_bci as bci
 from online_bci.lsl.library import now
 from online_bci.recordings.trials import find_trials
 from online_bci.simulation.run import simulate_recording
-from tests.lsl.rig import assert_same, find, posix_only, running, said, send, unique
+from tests.lsl.rig import assert_same, find, offline, posix_only, running, said, unique
 from tests.support import ROOT, wait_for
 
 RATE = 250
 RECIPES = sorted(path.stem for path in (ROOT / "online_bci/training/recipes").glob("*.toml"))
-
-
-@pytest.fixture(scope="module")
-def recording():
-    return simulate_recording(seed=41, minutes=1)
-
-
-@pytest.fixture(scope="module")
-def signal(recording):
-    return recording.segments[0].signal * 1e6
-
-
-@pytest.fixture
-def amplifier(start, tmp_path, recording, signal):
-    """Start a sender of the first `seconds` of the recording, in microvolts."""
-
-    def start_amplifier(name, seconds=60, signal=signal, **options):
-        options = {"name": name, "rate": RATE, "labels": recording.channels} | options
-        return send(start, tmp_path, signal[:, : seconds * RATE], **options)
-
-    return start_amplifier
-
-
-@pytest.fixture(autouse=True)
-def log(caplog):
-    caplog.set_level("INFO")
-    return caplog
-
-
-def offline(model, recording, *stretches):
-    """What a decoder makes of the stretches, with a reset between them."""
-    decoder, decisions = bci.Decoder(model, channels=recording.channels), []
-    for stretch in stretches:
-        decisions += decoder.push(stretch)
-        decoder.reset()
-    return decisions
 
 
 @pytest.mark.parametrize("recipe", RECIPES)

@@ -21,17 +21,33 @@ def send(
     stamps="push",
     pause=None,
     linger=0.1,
+    declared=None,
+    form="float32",
+    factor=None,
+    cues=None,
 ):
     """Send `signal` (channels, samples) once there is a consumer. Prints "done" and the time.
 
-    `stamps` is "push" (by liblsl), "each" (sample by sample), "count", "unix" or "back".
+    `stamps` is "push" (by liblsl), "each" (sample by sample), "count", "unix", "unix ms", "back",
+    "stuck" or "frames". `declared` is the rate that it states, and `factor` its scaling_factor.
+    Every `cues` samples, their number goes out on NAME-markers.
     `pause` is (sample, seconds, what happens to the samples of that time): "lost" or "queued".
     """
-    info = pylsl.StreamInfo(name, kind, len(signal), rate, "float32", source_id)
+    info = pylsl.StreamInfo(
+        name, kind, len(signal), rate if declared is None else declared, form, source_id
+    )
     if labels:
         info.set_channel_labels(labels)
     if unit:
         info.set_channel_units(unit)
+    channel = info.desc().child("channels").child("channel")
+    while factor and not channel.empty():
+        channel.append_child_value("scaling_factor", str(factor))
+        channel = channel.next_sibling()
+    if cues:
+        markers = pylsl.StreamOutlet(
+            pylsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "int32", "")
+        )
     outlet = pylsl.StreamOutlet(info)
     while not outlet.wait_for_consumers(0.1):
         pass
@@ -45,12 +61,15 @@ def send(
             pause = None
         position = (first + len(samples)) / rate
         time.sleep(max(0, began + position / speed - pylsl.local_clock()))
+        if cues and first % cues == 0:
+            markers.push_sample([first])
         if stamps == "each":
             for sample in samples:
                 outlet.push_sample(sample)
         else:
             back = pylsl.local_clock() - 2 * (number % 5 == 4)
             stamp = {"push": 0.0, "count": began + position, "unix": time.time(), "back": back}
+            stamp |= {"unix ms": 1000 * time.time(), "stuck": 1.0, "frames": 60 * position}
             outlet.push_chunk(samples, stamp[stamps])
     print("done", pylsl.local_clock(), flush=True)
     time.sleep(linger)

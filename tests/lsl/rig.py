@@ -13,11 +13,21 @@ import pytest
 
 from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
+from online_bci.decoding.decoder import Decoder
 from online_bci.lsl.discovery import Finder
 from tests.support import wait_for
 
 SENDER = (sys.executable, str(Path(__file__).with_name("plain_sender.py")))
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")
+
+
+def isolated(*flags):
+    """The start of a command that runs in these new namespaces. Skips where none can be made."""
+    for prefix in (["unshare", *flags], ["unshare", "--map-root-user", *flags]):
+        with suppress(OSError):
+            if not subprocess.run([*prefix, "ip", "link"], capture_output=True).returncode:
+                return prefix
+    return pytest.skip("needs Linux namespaces, unshare and ip")
 
 
 def unique(prefix="s"):
@@ -35,11 +45,11 @@ def find(name, count=1):
         return named()[0]
 
 
-def send(start, folder, signal, **options):
+def send(start, folder, signal, prefix=(), **options):
     """Start plain_sender.py on `signal`, with the `start` fixture."""
     path = folder / f"{unique()}.npy"
     np.save(path, np.asarray(signal, np.float32))
-    return start(path, json.dumps(options), program=SENDER, stdout=subprocess.PIPE)
+    return start(path, json.dumps(options), program=(*prefix, *SENDER), stdout=subprocess.PIPE)
 
 
 def said(sender, word):
@@ -129,3 +139,12 @@ def running(model, **options):
     finally:
         stop.set()
         thread.join()
+
+
+def offline(model, recording, *stretches):
+    """What a decoder makes of the stretches, with a reset between them."""
+    decoder, decisions = Decoder(model, channels=recording.channels), []
+    for stretch in stretches:
+        decisions += decoder.push(stretch)
+        decoder.reset()
+    return decisions

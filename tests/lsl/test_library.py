@@ -1,8 +1,12 @@
 import os
+import re
+import subprocess
+import sys
 
 import pytest
 
-from tests.support import run
+from tests.lsl.rig import isolated
+from tests.support import ROOT, run
 
 
 @pytest.fixture
@@ -19,3 +23,23 @@ def test_live_commands_say_how_to_get_liblsl(without_liblsl, model_path):
 
 def test_offline_commands_work_without_it(without_liblsl, model_path):
     assert "left" in run("inspect", model_path, env=without_liblsl).stdout
+
+
+# To C code on Windows, each character outside the code page is a question mark.
+NARROW = """
+import os
+from online_bci.lsl.confinement import confined
+from online_bci.lsl.outlets import MarkerOutlet
+with confined() as path:
+    os.putenv("LSLAPICFG", str(path).encode("ascii", "replace"))
+    print(path.read_text(), MarkerOutlet("probe").xml)
+"""
+
+
+def test_the_confinement_holds_in_a_folder_that_liblsl_cannot_spell(tmp_path):
+    (folder := tmp_path / "\u7530\u4e2d").mkdir()
+    command = [*isolated("--net"), "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    options = {"env": os.environ | {"TMPDIR": str(folder)}, "cwd": ROOT, "text": True}
+    printed = subprocess.check_output([*command, sys.executable, "-c", NARROW], **options)
+    session = re.search(r"SessionID = (\w+)", printed)[1]
+    assert f"<session_id>{session}<" in printed
