@@ -2,12 +2,15 @@
 
 import logging
 import math
+import signal
+import sys
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
+from types import FrameType
 from typing import Protocol
 from urllib.parse import SplitResult, unquote
 
@@ -18,6 +21,8 @@ from online_bci.errors import BCIError
 from online_bci.text import listing
 
 logger = logging.getLogger(__name__)
+
+_PATIENCE = 2.0  # s to wait for a control to halt
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,12 @@ class ControlOutput:
 
     def __init__(self, title: str, control: Control) -> None:
         self._title, self._control = title, control
-        self._waiting: SimpleQueue[tuple[Snapshot, float] | None] = SimpleQueue()
+        # A snapshot and when it came, an event to set after a halt, or None for the end.
+        self._waiting: SimpleQueue[tuple[Snapshot, float] | threading.Event | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._work, name=title, daemon=True)
         self._thread.start()
+        self._handlers = ExitStack()
+        self._handlers.enter_context(_before_freezing(self._halt))
 
     def __call__(self, snapshot: Snapshot) -> None:
         if self._thread.is_alive():
@@ -65,7 +73,12 @@ class ControlOutput:
     def close(self) -> None:
         """Halt the control, unless it hangs."""
         self._waiting.put(None)
-        self._thread.join(2.0)
+        self._thread.join(_PATIENCE)
+        self._handlers.close()
+
+    def _halt(self) -> None:
+        self._waiting.put(halted := threading.Event())
+        halted.wait(_PATIENCE)
 
     def _work(self) -> None:
         try:
@@ -82,6 +95,10 @@ class ControlOutput:
             return True
         if waiting is None:
             return False
+        if isinstance(waiting, threading.Event):
+            self._control.halt()
+            waiting.set()
+            return True
         snapshot, since = waiting
         is_recent = time.monotonic() - since <= MAX_AGE
         if snapshot.decision.status == "ok" and is_recent and not snapshot.suspended:
@@ -89,6 +106,27 @@ class ControlOutput:
         else:
             self._control.halt()
         return True
+
+
+@contextmanager
+def _before_freezing(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` on Ctrl-Z, which would freeze the process with a key down or a base moving."""
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        action()
+        if callable(earlier):  # another control's
+            earlier(number, frame)
+        else:
+            signal.raise_signal(signal.SIGSTOP)
+
+    earlier = signal.signal(signal.SIGTSTP, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTSTP, earlier)
 
 
 class Query:

@@ -4,6 +4,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 
+import psutil
 import pytest
 
 from online_bci import BCIError, Decision
@@ -60,12 +61,17 @@ def test_silence_releases_the_key(window):
         wait_for(lambda: window.events == ["+a", "-a"])
 
 
-def test_a_daemon_that_is_terminated_releases_the_key(window, start, tmp_path, model_path):
-    recording, stream = simulate_recording(seed=43, minutes=5), unique()
+def test_ctrl_z_and_sigterm_release_the_key(window, start, tmp_path, model_path):
+    recording, stream = simulate_recording(seed=43, minutes=8), unique()
     options = ("--hold", "--name", unique(), "--send", "keys://?left=a&right=d")
     daemon = start("decode", model_path, "--stream", stream, *options)
     sending = {"name": stream, "rate": 250, "labels": recording.channels, "speed": 3}
     send(start, tmp_path, recording.segments[0].signal, **sending)
+    wait_for(lambda: window.is_any_key_down)
+    daemon.send_signal(signal.SIGTSTP)
+    wait_for(lambda: psutil.Process(daemon.pid).status() == psutil.STATUS_STOPPED)
+    assert not window.is_any_key_down
+    daemon.send_signal(signal.SIGCONT)
     wait_for(lambda: window.is_any_key_down)
     daemon.send_signal(signal.SIGTERM)
     assert daemon.wait(60) == 0 and not window.is_any_key_down
