@@ -19,7 +19,7 @@ from online_bci.threads import alongside
 
 logger = logging.getLogger(__name__)
 
-_POLL = 0.005  # s between looks at BrainFlow, which can't wake its reader
+_POLL = 0.01  # s between looks at BrainFlow, which can't wake its reader
 _DROPOUT = 3.0  # s without a sample, which is longer than any burst
 _RETRY = 1.0  # s between attempts to reconnect
 _REPORT = 10.0  # s between two warnings about lost packets
@@ -124,7 +124,10 @@ class _Bridge:
         return True
 
     def _report_losses(self) -> None:
-        if now() < self._next_report or (lost := self.packets.lost) <= self._reported:
+        if now() < self._next_report:
+            return
+        if (lost := self.packets.lost) <= self._reported:
+            self._next_report = now() + 1
             return
         logger.warning(
             f"Lost {lost} of {lost + self.packets.received} packets so far. Bring the board and "

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
@@ -73,17 +73,25 @@ def show_header(title: str, *cells: str) -> None:
 
 
 def race(
-    contestants: Sequence[str], channels: int, chunk: int, seconds: float, page: bool = False
+    contestants: Sequence[str],
+    channels: int,
+    chunk: int,
+    seconds: float,
+    page: bool = False,
+    daemons: Mapping[str, Sequence[object]] | None = None,
 ) -> list[dict[str, float]]:
-    """Run the contestants side by side, each on its own stream. Returns the figures of each."""
+    """Run the contestants side by side, each on its own stream. Returns the figures of each.
+
+    `daemons` has the flags of each contestant that is the daemon.
+    """
+    daemons = daemons or {"daemon": ("--dashboard", "--port", 0) if page else ()}
     (model, signal, labels), rate = prepare(channels), RATES[channels]
     names = [secrets.token_hex(4) for _ in contestants]
     with ExitStack() as stack:
         processes = []
         for contestant, name in zip(contestants, names, strict=True):
             command = party(contestant, name, channels, rate, chunk)
-            if contestant == "daemon":
-                flags = ("--dashboard", "--port", 0) if page else ()
+            if (flags := daemons.get(contestant)) is not None:
                 command = (*ONLINE_BCI, "decode", model, "--stream", name, "--name", name, *flags)
             log = stack.enter_context(Path(scratch.name, name).open("w"))
             processes.append(stack.enter_context(started(*command, stderr=log)))

@@ -63,7 +63,7 @@ class RosBase:
     def act(self, now: float) -> float:
         if now >= self._due:
             self._send(self._driver.motion(now))
-            self._due = now + _PERIOD
+            self._due = max(self._due + _PERIOD, now + _PERIOD / 2)  # steady, with no burst
         return self._due - now
 
     def close(self) -> None:
