@@ -8,8 +8,17 @@ from typing import Annotated
 
 import typer
 
-from online_bci.cli.decoder_options import Hold, Insist, ModelFile, NoAdapt
+from online_bci.cli.decoder_options import (
+    FalseCommands,
+    Hold,
+    HoldLimit,
+    Insist,
+    ModelFile,
+    NoAdapt,
+    Repeat,
+)
 from online_bci.cli.options import split_names
+from online_bci.decoding.decision import HOLD_LIMIT
 from online_bci.errors import BCIError
 
 logger = logging.getLogger(__name__)
@@ -33,6 +42,9 @@ def command(
     name: Annotated[str, typer.Option(help="The outlets are NAME-labels and so on.")] = "bci",
     no_adapt: NoAdapt = False,
     hold: Hold = False,
+    repeat: Repeat = False,
+    hold_limit: HoldLimit = HOLD_LIMIT,
+    false_commands: FalseCommands = None,
     insist: Insist = False,
     channels: Annotated[
         str | None,
@@ -107,6 +119,9 @@ def command(
             adapt=not no_adapt,
             hold=hold,
             insist=insist,
+            repeat=repeat,
+            hold_limit=hold_limit,
+            false_commands=false_commands,
             channels=split_names(channels),
             rate=rate,
         )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from online_bci.cli import options
-from online_bci.cli.decoder_options import Insist, ModelFile, NoAdapt
+from online_bci.cli.decoder_options import FalseCommands, Insist, ModelFile, NoAdapt
 from online_bci.cli.terminal import show, show_json
 
 
@@ -19,6 +19,7 @@ def command(
     rest: options.Rest = None,
     interval: options.Interval = None,
     no_adapt: NoAdapt = False,
+    false_commands: FalseCommands = None,
     insist: Insist = False,
     as_json: options.Json = False,
 ) -> None:
@@ -30,7 +31,7 @@ def command(
     from online_bci.model.model import load_model
     from online_bci.recordings.reading import read_recording
     from online_bci.scoring.evaluation import evaluate
-    from online_bci.scoring.verdict import accuracy_sentences, command_sentences, headline
+    from online_bci.scoring.verdict import figures, headline
 
     loaded = load_model(model)
     scores = evaluate(
@@ -41,10 +42,10 @@ def command(
         interval=interval,
         adapt=not no_adapt,
         insist=insist,
+        false_commands=false_commands,
     )
     if as_json:
         show_json(scores)
         return
-    commands = command_sentences(scores["commands"], loaded.above_chance or insist)
-    show("\n".join([headline(scores), *accuracy_sentences(scores), *commands]))
+    show("\n".join([headline(scores), *figures(scores, loaded.above_chance or insist)]))
     show_confusion(scores)

@@ -1,6 +1,7 @@
 """Showing a model and its scores, for `calibrate`, `evaluate` and `inspect`."""
 
 from collections import Counter
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,11 @@ def describe_model(path: Path, as_json: bool) -> None:
     try:
         if as_json:
             return show_json(model_json(model))
-        show(f"{path}: a model from the recipe {model.recipe['name']}")
+        # The date is the file's own, as equal calibrations must give equal bytes.
+        saved = f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H:%M}"
+        show(f"{path}: a model from the recipe {model.recipe['name']}, saved {saved}")
+        if model.sources:
+            show(f"Trained on {listing(model.sources, 40)}")
         show(f"Classes: {listing(model.classes, 40)}")
         show(f"{len(model.channels)} channels at {model.rate:g} Hz: {listing(model.channels, 80)}")
         show(f"Windows of {model.window:g} s, every {model.hop:g} s\n")
@@ -31,7 +36,8 @@ def describe_model(path: Path, as_json: bool) -> None:
 def model_json(model: Model) -> dict[str, Any]:
     """The scores, and what the model is."""
     return model.scores | {
-        "format_version": VERSION,
+        "format_version": VERSION if model.trade_off else 1,
+        "recordings": model.sources,
         "recipe": model.recipe["name"],
         "channels": model.channels,
         "rate": model.rate,
@@ -44,7 +50,7 @@ def model_json(model: Model) -> dict[str, Any]:
 def show_verdict(model: Model) -> None:
     """Print the held-out scores, the selected features and the advice."""
     said = verdict(model)
-    show("\n".join([said.headline, *said.details]))
+    show("\n".join([said.headline, f"Next: {said.advice[0]}", "", *said.details]))
     show_confusion(model.scores)
     families = Counter(feature.family for feature in model.features)
     show(
@@ -54,8 +60,9 @@ def show_verdict(model: Model) -> None:
     )
     for feature in model.features[:_FEATURES_SHOWN]:
         show(f"  {feature.name}")
-    show("\nNext:")
-    for sentence in said.advice:
+    if said.advice[1:]:
+        show("\nThis may help too:")
+    for sentence in said.advice[1:]:
         show(f"  {sentence}")
 
 

@@ -5,9 +5,18 @@ from typing import Annotated, Any
 
 import typer
 
-from online_bci.cli.decoder_options import Hold, Insist, ModelFile, NoAdapt
+from online_bci.cli.decoder_options import (
+    FalseCommands,
+    Hold,
+    HoldLimit,
+    Insist,
+    ModelFile,
+    NoAdapt,
+    Repeat,
+)
 from online_bci.cli.options import with_reading_options
 from online_bci.cli.terminal import show_json
+from online_bci.decoding.decision import HOLD_LIMIT
 
 
 @with_reading_options
@@ -17,6 +26,9 @@ def command(
     reading: dict[str, Any],
     no_adapt: NoAdapt = False,
     hold: Hold = False,
+    repeat: Repeat = False,
+    hold_limit: HoldLimit = HOLD_LIMIT,
+    false_commands: FalseCommands = None,
     insist: Insist = False,
 ) -> None:
     """Print the decisions that the daemon would give for a recording, as JSON Lines.
@@ -28,5 +40,15 @@ def command(
     from online_bci.scoring.evaluation import predict
 
     loaded, recording = load_model(model), read_recording(file, **reading)
-    for decision in predict(loaded, recording, adapt=not no_adapt, hold=hold, insist=insist):
+    decisions = predict(
+        loaded,
+        recording,
+        adapt=not no_adapt,
+        hold=hold,
+        insist=insist,
+        repeat=repeat,
+        hold_limit=hold_limit,
+        false_commands=false_commands,
+    )
+    for decision in decisions:
         show_json(decision.to_dict())

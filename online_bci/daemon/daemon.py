@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,12 @@ from online_bci.daemon.counters import Counters
 from online_bci.daemon.link import Link
 from online_bci.daemon.naming import refuse_taken_name
 from online_bci.daemon.snapshot import Snapshot
-from online_bci.decoding.decision import NONE, Decision
+from online_bci.decoding.asking import respondent
+from online_bci.decoding.budget import calibrated_budget, threshold_for
+from online_bci.decoding.commands import check_lasting
+from online_bci.decoding.decision import HOLD_LIMIT, NONE, Decision
 from online_bci.decoding.decoder import Decoder
+from online_bci.decoding.reasons import SENTENCES
 from online_bci.lsl.decision_outlets import DecisionOutlets, outlet_names
 from online_bci.lsl.feed import Feed, Piece
 from online_bci.lsl.library import now
@@ -42,6 +47,9 @@ class Daemon:
         adapt: bool = True,
         hold: bool = False,
         insist: bool = False,
+        repeat: bool = False,
+        hold_limit: float = HOLD_LIMIT,
+        false_commands: float | None = None,
         channels: Sequence[str] | None = None,
         rate: float | None = None,
     ) -> None:
@@ -49,7 +57,20 @@ class Daemon:
         self.counters = Counters()
         self.ready = threading.Event()  # set once the decoder has been loaded
         self._model, self._name = model, name
-        self._adapt, self._hold, self._insist = adapt, hold, insist
+        self._insist = insist
+        check_lasting(hold, repeat, hold_limit)  # now, and not once the outlets are up
+        self._build_decoder = partial(
+            Decoder,
+            model,
+            adapt=adapt,
+            hold=hold,
+            insist=insist,
+            repeat=repeat,
+            hold_limit=hold_limit,
+        )
+        self._budget, self._threshold = calibrated_budget(model), threshold_for(model, None)
+        if false_commands is not None:
+            self.allow_false_commands(false_commands)
         self._link = Link(model, stream, channels, self.counters, self.ready, rate)
         self._suspended = False
         self._decoder: Decoder | None = None
@@ -62,10 +83,14 @@ class Daemon:
             logger.info("Commands are suspended." if on else "Commands are allowed again.")
         self._suspended = on
 
+    def allow_false_commands(self, per_minute: float) -> None:
+        """Move the threshold to another budget. Any thread may call it."""
+        self._threshold, self._budget = threshold_for(self._model, per_minute), per_minute
+
     def run(self, stop: threading.Event) -> None:
         """Decode until `stop` is set. Whatever ends it, the last decision is neutral."""
         refuse_taken_name(self._name, stop)
-        self._outlets = DecisionOutlets(self._name, self._model.classes, self._model.hop)
+        self._outlets = DecisionOutlets(self._name, respondent(self._model))
         logger.info(f"Publishing on {', '.join(outlet_names(self._name))}.")
         with closing(self._outlets), closing(self._link):
             try:
@@ -74,15 +99,13 @@ class Daemon:
                 while decoder and not stop.is_set():
                     self._step(decoder, stop)
             finally:
-                self._publish(Decision(time=now(), status="no_signal"))
+                self._publish(Decision(time=now(), status="no_signal", reason="daemon"))
                 logger.info(f"Stopped: {self.counters}.")
 
     def _prepare_decoder(self, stop: threading.Event) -> Decoder | None:
         """Some recipes import SciPy. For that while, the outlets tick and `stop` is heeded."""
         pool = ThreadPoolExecutor(1)
-        building = pool.submit(
-            Decoder, self._model, adapt=self._adapt, hold=self._hold, insist=self._insist
-        )
+        building = pool.submit(self._build_decoder)
         pool.shutdown(wait=False)
         while wait([building], _LONGEST_WAIT).not_done:
             if stop.is_set():
@@ -104,13 +127,15 @@ class Daemon:
             decoder.reset()
             self._fresh.clear()
         self._fresh.append(piece.samples.T[self._link.rows])
+        decoder.threshold = self._threshold
         for decision in decoder.push(self._fresh[-1]):
             if feed.is_late:
                 samples = sum(signal.shape[1] for signal in self._fresh)
                 self._link.drop_backlog(feed, samples / self._model.rate)
                 continue
-            command = NONE if self._suspended else decision.command
-            self._publish(replace(decision, time=feed.time_of(piece), command=command), piece)
+            if self._suspended and decision.status == "ok":
+                decision = replace(decision, command=NONE, reason="suspended")
+            self._publish(replace(decision, time=feed.time_of(piece)), piece)
             if self._suspended:
                 decoder.clear_evidence()
 
@@ -118,7 +143,7 @@ class Daemon:
         """Keep the outlets going while there are no windows. A new fault goes out at once."""
         status = self._link.state.fault
         if status and (now() >= self._next_tick or status != self._status):
-            self._publish(Decision(time=now(), status=status))
+            self._publish(Decision(time=now(), status=status, reason="stream"))
 
     def _publish(self, decision: Decision, piece: Piece | None = None) -> None:
         self._outlets.push(decision)
@@ -141,7 +166,7 @@ class Daemon:
         return Snapshot(
             decision=decision,
             evidence=dict(live.evidence) if live else dict.fromkeys(self._model.classes, 0.0),
-            threshold=self._model.trigger.threshold,
+            threshold=self._threshold,
             channel_states=dict(live.channel_states) if live else {},
             fires=self._model.above_chance or self._insist,
             suspended=self._suspended,
@@ -150,6 +175,8 @@ class Daemon:
             delay=delay,
             counters=self.counters.to_dict(),
             signal=signal,
+            notice=SENTENCES.get(decision.reason or "", ""),
+            false_commands=self._budget,
         )
 
     def _notify(self, snapshot: Snapshot) -> None:

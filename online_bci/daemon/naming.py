@@ -13,7 +13,7 @@ _ROUND = 0.8  # s for a first round of queries; a longer wait would hold up ever
 
 def refuse_taken_name(name: str, stop: Event) -> None:
     """Raise a BCIError if another daemon publishes under that name."""
-    outlets = outlet_names(name)  # any of the four will do, so one lost reply hides nothing
+    outlets = outlet_names(name)  # any of them will do, so one lost reply hides nothing
     with closing(Finder()) as finder:
         stop.wait(_ROUND)
         taken = [advert for advert in finder.streams() if advert.name in outlets]

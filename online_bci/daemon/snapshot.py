@@ -16,7 +16,8 @@ class Snapshot:
     `stream_state` a plain sentence about it. `delay` is the seconds from the window's last sample
     to the decision. `counters` has windows, rejections, drops, reconnections and commands. `signal`
     is (model's channels, samples new in this window), in the stream's own unit. `delay` and
-    `signal` are None where there was no window.
+    `signal` are None where there was no window. `notice` is the decision's reason as a sentence, or
+    "", and `false_commands` the budget a minute that is in force.
     """
 
     decision: Decision
@@ -30,3 +31,5 @@ class Snapshot:
     delay: float | None
     counters: dict[str, int]
     signal: np.ndarray | None
+    notice: str = ""
+    false_commands: float = 1.0

@@ -1,56 +1,136 @@
-"""From each window's probabilities to commands."""
+"""From each window's probabilities to commands: one for each thought."""
 
 import math
+from dataclasses import dataclass
+from numbers import Real
 
-from online_bci.decoding.decision import NONE, REST
+from online_bci.decoding.decision import HOLD_LIMIT, NONE, REST
+from online_bci.decoding.evidence import Evidence, as_height
+from online_bci.dsp.windows import Grid
+from online_bci.errors import BCIError
 from online_bci.model.model import Trigger
+
+PATIENCE = 180.0  # s after which a state that doesn't end is taken for the new rest
+_BRIEF = 12.0  # s; a longer thought must not raise the level of rest
+# The heights below which a thought is over. A long one has more chances to dip while it goes on.
+_OVER, _LONG_OVER = 1.0, 0.3
+_OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
+
+
+def check_lasting(hold: bool, repeat: bool, limit: float) -> None:
+    """Refuse options that make no sense together."""
+    if hold and repeat:
+        raise BCIError("--hold and --repeat are two ways to make a thought last. Choose one.")
+    if not isinstance(limit, Real) or not 1 <= limit <= 3600:
+        raise BCIError(f"--hold-limit is {limit}. Give 1 to 3600 seconds.")
+
+
+@dataclass
+class _Thought:
+    """The acting class that has fired, and the seconds since."""
+
+    index: int
+    seconds: float = 0.0
 
 
 class Commander:
-    """Smooths probabilities into evidence, and fires a class whose evidence reaches the threshold.
+    """Fires a class once when its evidence passes the threshold, and again only for a new thought.
 
-    After a command the evidence starts anew, once the hold-off has passed. With `hold`, the command
-    instead stays on until its evidence has fallen half the way back.
+    With `repeat` it fires whenever the evidence has built up anew, and with `hold` the command
+    stays on. Either ends after `limit` seconds. `reason` says why commands are held back.
     """
 
-    def __init__(self, trigger: Trigger, classes: list[str], hop: float, hold: bool) -> None:
-        self._classes, self._hold = classes, hold
-        self._acting = [index for index, name in enumerate(classes) if name != REST]
-        self._uptake = 1 - math.exp(-hop / trigger.smoothing)
-        self._hold_off = math.ceil(trigger.hold_off / hop - 1e-9)  # windows
-        # With a rest class, evidence starts at rest, so that a lingering thought fires only once.
-        even = 1 / len(classes)
-        self._neutral = [float(name == REST) if REST in classes else even for name in classes]
-        self._threshold = trigger.threshold
-        self._release = (trigger.threshold + even) / 2
+    def __init__(
+        self,
+        trigger: Trigger,
+        classes: list[str],
+        grid: Grid,
+        *,
+        hold: bool = False,
+        repeat: bool = False,
+        limit: float = HOLD_LIMIT,
+    ) -> None:
+        check_lasting(hold, repeat, limit)
+        self.evidence = Evidence(trigger, classes, grid)
+        self.acting = [name for name in classes if name != REST]
+        self.threshold, self._margin = trigger.threshold, trigger.margin
+        self._hop, self._hold, self._repeat, self._limit = grid.hop, hold, repeat, float(limit)
+        self._hold_off = math.ceil(trigger.hold_off / grid.hop - 1e-9)  # windows
         self.reset()
 
+    @property
+    def reason(self) -> str | None:
+        """Why no command can come, if that is so."""
+        if not self.evidence.rest.settled:
+            return "settling"
+        return "stuck" if self._thought and self._thought.seconds >= self._limit else None
+
     def reset(self) -> None:
-        """Start anew, with no hold-off running."""
+        """Start anew, as with another epoch. The level of rest is kept."""
         self._waiting = 0
+        self._thought: _Thought | None = None
         self.clear()
+        self.evidence.lasting = self.evidence.heights
 
     def clear(self) -> None:
-        """Drop the evidence and any held command."""
-        self.evidence = self._neutral
-        self._held: int | None = None
+        """Drop the evidence and any held command. A thought that has fired stays spent."""
+        self.evidence.clear()
+        self._holding = False
+
+    def relearn(self) -> None:
+        """Find the level of rest anew."""
+        self.evidence.rest.forget()
+        self.reset()
 
     def update(self, probabilities: list[float]) -> str:
         """The command after one more window."""
+        thought = self._thought
+        kept_up = thought is not None and (
+            self._holding or thought.seconds >= min(_BRIEF, self._limit)
+        )
+        self.evidence.update(probabilities, learn=not kept_up)
+        if thought:
+            self._follow(thought)
+        if self.reason:
+            self._holding = False
+            return NONE
+        if self._holding and thought:
+            return self.acting[thought.index]
         if self._waiting:
             self._waiting -= 1
+            if self._repeat:
+                self.evidence.clear()
             return NONE
-        self.evidence = [
-            old + self._uptake * (new - old)
-            for old, new in zip(self.evidence, probabilities, strict=True)
-        ]
-        best = max(self._acting, key=self.evidence.__getitem__)
-        if self.evidence[best] <= (self._release if best == self._held else self._threshold):
-            self._held = None
+        return NONE if (index := self._leader()) is None else self._fire(index)
+
+    def _follow(self, thought: _Thought) -> None:
+        """End the thought where its evidence has fallen, or another class has taken over."""
+        thought.seconds += self._hop
+        lasting = self.evidence.lasting
+        own, kept_up = lasting[thought.index], self._hold or thought.seconds > _BRIEF
+        if own < (_LONG_OVER if kept_up else _OVER) or max(lasting) - own > _OVERTAKEN:
+            self._thought, self._holding = None, False
+        elif thought.seconds > self._limit + PATIENCE:
+            self.relearn()
+
+    def _leader(self) -> int | None:
+        """The class that is clearly ahead of the others, if it is also past the threshold."""
+        odds, heights = self.evidence.odds, self.evidence.heights
+        best, *others = sorted(range(len(odds)), key=odds.__getitem__, reverse=True)
+        if others and odds[best] - odds[others[0]] < self._margin:
+            return None
+        # A shifted signal may favour one class in the odds, but not in its rise above rest.
+        if max(heights) - heights[best] > _OVERTAKEN / 2:
+            return None
+        return best if heights[best] > as_height(self.threshold) else None
+
+    def _fire(self, index: int) -> str:
+        if self._thought is None:
+            self._thought = _Thought(index)
+        elif index != self._thought.index or not (self._repeat or self._hold):
             return NONE
-        if self._hold:
-            self._held = best
-        else:
-            self.clear()
-            self._waiting = self._hold_off
-        return self._classes[best]
+        self._holding = self._hold
+        self._waiting = 0 if self._hold else self._hold_off
+        if self._repeat:
+            self.evidence.clear()
+        return self.acting[index]

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 Status = Literal["ok", "artifact", "bad_signal", "no_signal", "late"]
 NONE = "none"
+HOLD_LIMIT = 15.0  # s that a thought may last, by default
 REST = "rest"  # the class that never fires a command
 
 
@@ -13,7 +14,8 @@ class Decision:
     """One window's outcome. With only `time` and a `status`, it is neutral.
 
     `time` is the window's end in seconds, `trial` the epoch's index in an epochs file, `label` the
-    most probable class, and `command` what a controller should act on.
+    most probable class, and `command` what a controller should act on. `reason` is a short code for
+    why the status is not `ok`, or why commands are held back.
     """
 
     time: float
@@ -22,6 +24,7 @@ class Decision:
     label: str = NONE
     probabilities: dict[str, float] | None = None
     command: str = NONE
+    reason: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, ready for JSON."""

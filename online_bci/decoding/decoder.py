@@ -1,7 +1,7 @@
 """The one causal path, from samples to decisions."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 from online_bci.channels.names import match_channels
 from online_bci.classifiers.rules import softmax
 from online_bci.decoding.adaptation import Adaptation
+from online_bci.decoding.budget import threshold_for
 from online_bci.decoding.commands import Commander
-from online_bci.decoding.decision import NONE, Decision, Status
+from online_bci.decoding.decision import HOLD_LIMIT, NONE, Decision, Status
+from online_bci.decoding.evidence import as_share
 from online_bci.decoding.front_end import FrontEnd
 from online_bci.decoding.guard import Guard
+from online_bci.decoding.notices import Notices
+from online_bci.decoding.reasons import MISLEADING, SENTENCES
 from online_bci.dsp.windows import Head, Tail, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
@@ -20,14 +24,19 @@ from online_bci.text import listing
 
 logger = logging.getLogger(__name__)
 
+_NEWS = 3.0  # s; commands that are held back for less are not worth a line in the log
+
 
 class Decoder:
     """Decodes a stream of samples. It knows no socket, file, clock or thread.
 
     `channels` names the rows of the chunks. Without it they are the model's channels, or all those
     of the calibration, in their order. The unit may be any. `adapt` lets the model follow the
-    day's signal, `hold` keeps a command on while its evidence lasts, and `insist` allows commands
-    from a model that doesn't beat chance.
+    day's signal, and `insist` allows commands from a model that doesn't beat chance.
+
+    A thought gives one command. With `repeat` it gives more while it lasts, and with `hold` its
+    command stays on; both for at most `hold_limit` seconds. `false_commands` is how many a minute
+    are accepted at rest, if not as many as at the calibration.
 
     `push` and `reset` are the public methods; the others serve the daemon.
     """
@@ -40,12 +49,16 @@ class Decoder:
         adapt: bool = True,
         hold: bool = False,
         insist: bool = False,
+        repeat: bool = False,
+        hold_limit: float = HOLD_LIMIT,
+        false_commands: float | None = None,
     ) -> None:
         if not isinstance(model, Model):
             raise BCIError(f"{model!r} is not a model. Read one with online_bci.load_model(path).")
         self.model = model
         self.fires = model.above_chance or insist
-        self.threshold = model.trigger.threshold
+        if channels is not None and not _are_names(channels):
+            raise BCIError(f"`channels` must be a list of names, such as {model.channels[:3]}.")
         # The rows to take from a chunk, by the number that it has.
         self._rows: dict[int, slice | list[int]] = {}
         for layout in [model.montage, model.channels] if channels is None else [list(channels)]:
@@ -54,9 +67,16 @@ class Decoder:
                 slice(None) if same else match_channels(model.channels, layout)
             )
 
-        self._guard = Guard(model)
+        self.notices = Notices()
+        self._guard = Guard(model, self.notices)
         self._front_end = FrontEnd(model.pipeline.branches, model.grid)
-        self._commander = Commander(model.trigger, model.classes, model.hop, hold)
+        self._commander = Commander(
+            model.trigger, model.classes, model.grid, hold=hold, repeat=repeat, limit=hold_limit
+        )
+        self.threshold = threshold_for(model, false_commands)
+        self._repair: np.ndarray | None = None
+        self._held_seconds = 0.0
+        self._told: str | None = None
         spread = model.adaptation if adapt else None
         self._adaptation = Adaptation(spread, model.classes, model.hop) if spread else None
         self._unlearned: np.ndarray | None = None
@@ -69,15 +89,21 @@ class Decoder:
 
     def push(self, chunk: ArrayLike) -> list[Decision]:
         """Take the next samples (channels, samples); return a decision per window they close."""
-        chunk = np.asarray(chunk)
-        if chunk.ndim != 2 or len(chunk) not in self._rows or chunk.dtype.kind not in "fiu":
+        if _are_names(names := getattr(chunk, "index", ())):  # a DataFrame's rows
+            return self._push(_as_array(chunk), match_channels(self.model.channels, list(names)))
+        return self._push(_as_array(chunk), None)
+
+    def _push(self, chunk: np.ndarray, rows: slice | list[int] | None) -> list[Decision]:
+        if rows is None and chunk.ndim == 2:
+            rows = self._rows.get(len(chunk))
+        if rows is None or chunk.dtype.kind not in "fiu":
             raise BCIError(
                 f"A chunk must be numbers in the shape ({max(self._rows)} channels, samples), and "
                 f"this one is {chunk.dtype} {chunk.shape}. Transpose it, or name its rows with "
                 f"Decoder(model, channels=...). The model reads {listing(self.model.channels)}."
             )
         decisions = []
-        for part in self._windower.push(chunk[self._rows[len(chunk)]]):
+        for part in self._windower.push(chunk[rows]):
             if isinstance(part, Head):
                 self._prepare(part)
             else:
@@ -98,8 +124,19 @@ class Decoder:
 
     @property
     def evidence(self) -> dict[str, float]:
-        """The smoothed probabilities, which are compared with `threshold`."""
-        return dict(zip(self.model.classes, self._commander.evidence, strict=True))
+        """Each class's evidence from 0 to 1, which is compared with `threshold`."""
+        heights = self._commander.evidence.heights
+        shares = dict(zip(self._commander.acting, map(as_share, heights), strict=True))
+        return {name: shares.get(name, 1 - max(shares.values())) for name in self.model.classes}
+
+    @property
+    def threshold(self) -> float:
+        """The evidence at which a command fires."""
+        return self._commander.threshold
+
+    @threshold.setter
+    def threshold(self, share: float) -> None:
+        self._commander.threshold = share
 
     @property
     def channel_states(self) -> dict[str, str]:
@@ -116,32 +153,66 @@ class Decoder:
             self._adaptation.learn(self._unlearned)
         self._unlearned = None
         if self._guard.judge_head(head.signal) == "ok":
-            self._front_end.prepare(head, self._guard.repair)
+            if self._repair is not None and self._repair is not self._guard.repair:
+                self._commander.relearn()
+            self._repair = self._guard.repair
+            self._front_end.prepare(head, self._repair)
 
     def _decide(self, tail: Tail) -> Decision:
         time = tail.end / self.model.rate
         status = self._guard.judge_tail(tail.signal)
         if status != "ok":
-            return self._reject(time, status)
+            return self._reject(time, status, self._guard.reason)
         scores = self.model.pipeline.scores(self._front_end.features(tail))
         if not np.isfinite(scores).all():
-            return self._reject(time, "artifact")
-        if not self._guard.rebuilt:
+            return self._reject(time, "artifact", "missing")
+        if not self._guard.rebuilt and not self._guard.reason:
             self._unlearned = scores
         if self._adaptation:
             scores = scores + self._adaptation.bias
 
         probabilities = softmax(scores).tolist()
-        command = self._commander.update(probabilities)
+        if reason := self._guard.reason:
+            self._commander.clear()
+            command = NONE
+        else:
+            command = self._commander.update(probabilities)
+            reason = self._commander.reason if self.fires else "chance"
+        self._tell_of(reason)
         return Decision(
             time=time,
             status="ok",
             label=self.model.classes[scores.argmax()],
             probabilities=dict(zip(self.model.classes, probabilities, strict=True)),
             command=command if self.fires else NONE,
+            reason=reason,
         )
 
-    def _reject(self, time: float, status: Status) -> Decision:
+    def _reject(self, time: float, status: Status, reason: str | None) -> Decision:
         self._front_end.interrupt()
         self._commander.clear()
-        return Decision(time=time, status=status)
+        return Decision(time=time, status=status, reason=reason)
+
+    def _tell_of(self, reason: str | None) -> None:
+        """Log it once commands have been held back for a while, and again when that is over."""
+        if reason in MISLEADING:
+            self._held_seconds += self.model.hop
+            if reason != self._told and (reason == "stuck" or self._held_seconds >= _NEWS):
+                self._told = reason
+                self.notices.tell(SENTENCES[reason])
+            return
+        if self._told:
+            self.notices.tell("Commands can come again.", level=logging.INFO)
+        self._held_seconds, self._told = 0.0, None
+
+
+def _are_names(names: object) -> bool:
+    listed = isinstance(names, Iterable) and not isinstance(names, str) and list(names)
+    return bool(listed) and all(isinstance(name, str) for name in listed or ())
+
+
+def _as_array(chunk: ArrayLike) -> np.ndarray:
+    try:
+        return np.asarray(chunk)
+    except ValueError:
+        raise BCIError("A chunk's rows differ in length. Give (channels, samples).") from None

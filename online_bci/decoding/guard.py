@@ -1,19 +1,16 @@
 """Following the signal's health over time: its unit, its dead channels, each window's status."""
 
-import logging
-from collections import Counter
-
 import numpy as np
 
 from online_bci.channels.scale import unit_factors
 from online_bci.decoding.decision import Status
+from online_bci.decoding.notices import Notices
 from online_bci.decoding.rebuilding import rebuilding_matrix
 from online_bci.decoding.signal_check import Findings, SignalCheck
+from online_bci.decoding.spectrum_check import SpectrumCheck
 from online_bci.dsp.meter import BRAIN, Meter, Reading
 from online_bci.model.model import Model
 from online_bci.text import listing
-
-logger = logging.getLogger(__name__)
 
 # A channel counts as dead once it has been faulty for so many seconds. A loud one gets longer, as
 # that may be a clenched jaw, and no command should come from one.
@@ -28,16 +25,19 @@ class Guard:
 
     `repair` (channels, channels) turns the incoming signal into the calibration's: it changes the
     unit and rebuilds the `rebuilt` channels. It is a new object whenever it has changed.
+    `reason` says why the last window is refused, or why it should give no command.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, notices: Notices) -> None:
+        self._model, self._tell = model, notices.tell
         self._meter = Meter(model.rate, model.grid.head)
+        spectrum = model.baseline.spectrum
+        self._spectrum = spectrum and SpectrumCheck(spectrum, self._meter.hertz, model.hop)
+        self.reason: str | None = None
         self._factors = np.ones(len(model.channels))
         self._wear: dict[int, float] = {}  # by channel; dead from 1
         self._faults: dict[int, str] = {}
         self._dead: tuple[int, ...] = ()
-        self._told: Counter[str] = Counter()
         self._configure()
         self.reset()
 
@@ -64,6 +64,7 @@ class Guard:
         """The window's status. Its tail is too short for a spectrum, so only its steps count."""
         if self._status == "ok" and (faults := self._check.tail_faults(self._last, tail)):
             self._faults |= faults
+            self.reason = next(iter(faults.values()))
             return "artifact"
         return self._status
 
@@ -85,6 +86,7 @@ class Guard:
                 "the right stream and channel order, and the reference and ground electrodes.",
                 topic="unlike",
             )
+        self.reason = max(faults, key=faults.count, default="unlike")
         if (
             self._unlike_seconds > _UNLIKE_PATIENCE
             or self._dead != self.rebuilt
@@ -95,6 +97,9 @@ class Guard:
             return "artifact"
         if not self._unit_known:
             self._accept_unit()
+        if self._spectrum:
+            self._spectrum.update(reading.rhythms, self._check.present)
+        self.reason = self._spectrum.reason if self._spectrum else None
         return "ok"
 
     def _configure(self) -> None:
@@ -153,12 +158,3 @@ class Guard:
                 f"Faulty: {listing(lost)}. The other channels can't stand in, so nothing is "
                 "decoded. Check the electrodes and the amplifier's gain, or calibrate again."
             )
-
-    def _tell(self, message: str, topic: str | None = None) -> None:
-        """Log a message; one that keeps coming back, ever more rarely."""
-        self._told[topic or message] += 1
-        times = self._told[topic or message]
-        if len(self._told) > 1000:
-            self._told.clear()
-        if times in (1, 100, 10_000):
-            logger.warning(message)

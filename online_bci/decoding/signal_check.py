@@ -93,14 +93,14 @@ class SignalCheck:
         self._usual_muscle = baseline.usual[MUSCLE] / factors
         self._limits = baseline.limits / factors
         self._most_still, self._most_strange = baseline.most_still, baseline.most_strange
-        self._present = np.setdiff1d(np.arange(len(self._usual)), absent)
-        self._predictors = predictors_from(baseline.correlation, self._present)
-        explained = np.vecdot(self._predictors, baseline.correlation[:, self._present])
+        self.present = np.setdiff1d(np.arange(len(self._usual)), absent)
+        self._predictors = predictors_from(baseline.correlation, self.present)
+        explained = np.vecdot(self._predictors, baseline.correlation[:, self.present])
         self._predictable = explained > _PREDICTABLE**2
 
     def __call__(self, reading: Reading) -> Findings:
         strength = reading.levels[BRAIN] / self._usual
-        overall = float(_middle(strength[self._present]))
+        overall = float(_middle(strength[self.present]))
         gain = min(overall, _MOST_GAIN) if overall > 1 else 1
         limits, muscle = gain * self._limits, reading.levels[MUSCLE]
         limits[JUMP] += _STEPS_OF_MUSCLE * muscle
@@ -121,13 +121,13 @@ class SignalCheck:
             )
             for channel in np.flatnonzero(~sound)
         }
-        if faults and not sound[self._present].all():
+        if faults and not sound[self.present].all():
             return Findings(faults)
         if overall < _WEAKEST_SIGNAL:
             return Findings(faults, f"it is {1 / overall:.0f} times weaker")
         rhythms = np.where(sound[:, None], reading.rhythms, 0) / self._usual[:, None]
-        predicted = self._predictors @ rhythms[self._present]
-        if _strangeness(rhythms[self._present], predicted[self._present]) > self._most_strange:
+        predicted = self._predictors @ rhythms[self.present]
+        if _strangeness(rhythms[self.present], predicted[self.present]) > self._most_strange:
             return Findings(faults, "its channels don't vary together as they did")
         return Findings(dict.fromkeys(self._loose(rhythms, predicted), "loose") | faults)
 
@@ -139,13 +139,13 @@ class SignalCheck:
         if not len(loose) or rhythms.shape[1] < _LEAST_VALUES:
             return []
         # A present one spoils the prediction of its neighbours, so only the worst is blamed.
-        blameless = sorted(np.intersect1d(loose, self._present), key=agreement.__getitem__)[1:]
+        blameless = sorted(np.intersect1d(loose, self.present), key=agreement.__getitem__)[1:]
         return np.setdiff1d(loose, blameless).astype(int).tolist()
 
     def tail_faults(self, last: np.ndarray, tail: np.ndarray) -> dict[int, str]:
         """The faults in the samples that follow the `last` (channels, 1) of those just judged."""
         steps = largest_steps(last, tail)
-        if (calm := steps <= self._step_limits)[self._present].all():
+        if (calm := steps <= self._step_limits)[self.present].all():
             return {}
         return {
             int(i): "pop" if np.isfinite(steps[i]) else "missing" for i in np.flatnonzero(~calm)

@@ -49,6 +49,7 @@ class Meter:
         self._scale = np.repeat(np.sqrt(2 / length / np.sum(self._taper**2)) / step_gain, 2)
         self._bands = np.repeat(bands, 2, axis=1).astype(float)
         inside = np.flatnonzero(self._bands[BRAIN])
+        self.hertz = np.repeat(hertz, 2)[inside]  # of a reading's rhythms
         self._brain = slice(inside[0], inside[-1] + 1) if len(inside) else slice(0, 0)
 
     def __call__(self, windows: np.ndarray) -> Reading:

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
 
 _HALF_LENGTH = 10  # of scipy's low-pass, in samples of the slower rate
 
@@ -13,6 +12,8 @@ def resample(samples: np.ndarray, ratio: Fraction) -> np.ndarray:
 
     scipy centres its filter, which would look ahead, so the result is delayed by half of it.
     """
+    from scipy import signal  # slow to import, and most files need no resampling
+
     up, down = ratio.numerator, ratio.denominator
     # The filter's phases differ slightly in gain, which would turn a large offset into a tone.
     offset = np.nan_to_num(samples[:, :1], posinf=0, neginf=0).astype(float)

@@ -5,11 +5,13 @@ import math
 import threading
 import weakref
 from collections import deque
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from typing import Any, Self
 
-from online_bci.decoding.decision import Decision
-from online_bci.lsl.decision_outlets import outlet_names
+from online_bci.decoding.asking import CAUTIOUS_WEIGHT, SECONDS, Answer, Question, Respondent
+from online_bci.decoding.decision import NONE, Decision
+from online_bci.lsl.decision_outlets import outlet_names, read_respondent
 from online_bci.lsl.discovery import Advert, Finder, near_miss
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
@@ -20,6 +22,7 @@ MAX_AGE = 1.0  # s that a decision may wait for its consumer
 
 _TICK = 0.5  # s between two `no_signal` while there is no daemon
 _GRACE = 1.0  # s that a daemon may be late, which is longer than it waits for its own stream
+_UNDER_WAY = 0.25  # s that the last window of a question may take to arrive
 
 
 class Listener:
@@ -41,6 +44,23 @@ class Listener:
         """The decisions since the last call, oldest first. It waits only if given a `timeout`."""
         first = self._wait(timeout)
         return [first, *iter(self._take, None)] if first else []
+
+    def ask(
+        self, options: Sequence[str], seconds: float = SECONDS, confidence: float | None = None
+    ) -> Answer:
+        """Ask now which of these classes is meant, and wait up to `seconds` for the answer.
+
+        With `confidence` it returns as soon as that is reached, and the choice is None if it never
+        is. The choice is also None without a sound window. The decisions meanwhile are used up.
+        """
+        question = Question(options, now(), seconds, confidence)
+        deadline = now() + seconds + _UNDER_WAY
+        while not question.done and (decision := self._wait(deadline - now())):
+            if model := self._receiver.model:
+                question.add(decision, model)
+            if now() > deadline:
+                break
+        return question.answer(now())
 
     def __iter__(self) -> Self:
         return self
@@ -71,7 +91,7 @@ class Listener:
         if now() < self._due:
             return None
         self._due = now() + _TICK
-        return Decision(time=now(), status="no_signal")
+        return Decision(time=now(), status="no_signal", reason="daemon")
 
     def close(self) -> None:
         """Disconnect, and end any iteration. Any thread may call it."""
@@ -90,13 +110,14 @@ def listen(name: str = "bci") -> Listener:
 
 
 class _Receiver(threading.Thread):
-    """Joins the four outlets into decisions as they come, so that their age is known."""
+    """Joins the outlets into decisions as they come, so that their age is known."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name=f"listen {name}", daemon=True)
         # A decision, when it came, and how long the next may take.
         self.inbox: deque[tuple[Decision, float, float]] = deque(maxlen=4096)
         self.news = threading.Event()
+        self.model: Respondent | None = None
         self._names = outlet_names(name)
         self._closing = threading.Event()
         self._warned = False
@@ -112,7 +133,7 @@ class _Receiver(threading.Thread):
                 self._follow(inlets)
             for inlet in inlets:
                 inlet.close()
-            self._post(Decision(time=now(), status="no_signal"), _TICK)
+            self._post(Decision(time=now(), status="no_signal", reason="daemon"), _TICK)
 
     def _post(self, decision: Decision, patience: float) -> None:
         self.inbox.append((decision, now(), patience))
@@ -123,9 +144,18 @@ class _Receiver(threading.Thread):
             while not self._closing.wait(0.05):
                 adverts = finder.streams()
                 offers = [[each for each in adverts if each.name == name] for name in self._names]
-                if all(offers):
+                labels, commands, reasons, probabilities, statuses = offers
+                if labels and commands and probabilities and statuses:
                     with suppress(StreamLost):
-                        return [self._subscribe(offer) for offer in offers]
+                        shares = self._subscribe(probabilities)
+                        model = read_respondent(shares)
+                        # A daemon of the first release has no reasons, and describes no model.
+                        texts = [labels, commands, reasons] if model else [labels, commands]
+                        inlets = [shares, *map(self._subscribe, [*texts, statuses])]
+                        hop = 1 / (shares.advert.rate or 1 / _TICK)
+                        names = shares.source.names or []
+                        self.model = model or Respondent(names, 2 * hop, hop, CAUTIOUS_WEIGHT)
+                        return inlets
                     self._closing.wait(0.5)
                 elif not self._warned and (question := near_miss(self._names[-1], adverts)):
                     logger.warning(f"No daemon has that name. {question.replace('-status', '')}")
@@ -154,15 +184,16 @@ class _Receiver(threading.Thread):
         What comes after that would be old, and a new subscription is the sure way to shed it.
         """
         *others, statuses = inlets  # subscribed last, so the others have every stamp that it has
-        classes = others[-1].source.names or []
-        patience = 1 / (others[-1].advert.rate or 1 / _TICK) + _GRACE
+        classes = others[0].source.names or []
+        patience = 1 / (others[0].advert.rate or 1 / _TICK) + _GRACE
         deadline = now() + patience
         while not self._closing.is_set() and now() < deadline:
             rows, stamps = statuses.pull(1, 0.1)
             if not rows:
                 continue
             status, stamp = rows[0][0], float(stamps[0])
-            label, command, shares = (self._sample_at(each, stamp, deadline) for each in others)
+            shares, *texts = (self._sample_at(each, stamp, deadline) for each in others)
+            label, command, reason, *_ = (*(text[0] for text in texts), NONE)
             if now() > deadline:
                 return
             probabilities = dict(zip(classes, map(float, shares), strict=False))
@@ -170,9 +201,10 @@ class _Receiver(threading.Thread):
             decision = Decision(
                 time=now() if offset is None else stamp + offset,
                 status=status,
-                label=label[0],
+                label=label,
                 probabilities=probabilities if status == "ok" else None,
-                command=command[0],
+                command=command,
+                reason=None if reason == NONE else reason,
             )
             self._post(decision, patience)
             deadline = now() + patience

@@ -15,7 +15,7 @@ from online_bci.files import replacing
 from online_bci.limits import MAX_MODEL_BYTES
 
 FORMAT = "online-bci model"
-VERSION = 1
+VERSION = 2  # it only adds fields to format 1, each with a default
 _MANIFEST = "manifest.json"
 _MAX_MANIFEST_BYTES = 32 * 2**20
 _PICKLE_STARTS = (b"\x80", b"(dp", b"(lp", b"ccopy", b"\x78")  # the last: compressed by joblib
@@ -118,7 +118,7 @@ def _read_manifest(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
             f"{path} is from a newer version of online-bci (model format {version}; this one "
             f"reads up to {VERSION}). Upgrade online-bci."
         )
-    if version != VERSION:
+    if version not in range(1, VERSION + 1):
         raise ValueError("it has no valid format version")
     return manifest
 

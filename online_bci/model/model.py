@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from online_bci.dsp.windows import Grid
+from online_bci.errors import BCIError
 from online_bci.features.family import Feature
 from online_bci.limits import MAX_CHANNELS, MAX_CLASSES, MAX_RATE, MAX_WINDOW_SECONDS
 from online_bci.model.archive import damaged, read_archive, write_archive
@@ -17,6 +18,21 @@ Names = Annotated[list[str], msgspec.Meta(min_length=1, max_length=MAX_CHANNELS)
 Seconds = Annotated[float, msgspec.Meta(gt=0, le=3600)]
 WindowSeconds = Annotated[float, msgspec.Meta(ge=0.2, le=MAX_WINDOW_SECONDS)]
 Overlap = Annotated[float, msgspec.Meta(ge=0, le=0.95)]
+Share = Annotated[float, msgspec.Meta(gt=0, le=1)]
+Budget = Annotated[float, msgspec.Meta(gt=0, le=600)]  # false commands a minute
+
+CALIBRATE_ANEW = (
+    "This model is from an earlier release, and doesn't hold the thresholds for other numbers of "
+    "false commands. Calibrate anew from its recordings: online-bci calibrate FILE... -o MODEL"
+)
+
+
+class Spectrum(msgspec.Struct, frozen=True):
+    """The `usual` log power (channels, 4) in the theta, alpha, low and high beta bands, and how far
+    alpha may rise over beta with open eyes."""
+
+    usual: np.ndarray
+    most_alpha: float
 
 
 class Baseline(msgspec.Struct, frozen=True):
@@ -32,6 +48,7 @@ class Baseline(msgspec.Struct, frozen=True):
     most_still: np.ndarray
     correlation: np.ndarray
     most_strange: float
+    spectrum: Spectrum | None = None
 
 
 class ScoreSpread(msgspec.Struct, frozen=True):
@@ -46,11 +63,26 @@ class ScoreSpread(msgspec.Struct, frozen=True):
 
 
 class Trigger(msgspec.Struct, frozen=True):
-    """When evidence becomes a command. `smoothing` is its time constant."""
+    """When evidence becomes a command. `smoothing` is its time constant.
 
-    threshold: Annotated[float, msgspec.Meta(gt=0, le=1)]
+    `spread` has the standard deviation of each acting class's held-out contrast; format 1 has none.
+    `margin` is the lead in log odds that a class needs over the other acting ones.
+    """
+
+    threshold: Share
     smoothing: Seconds
     hold_off: Annotated[float, msgspec.Meta(ge=0, le=3600)]
+    spread: list[Annotated[float, msgspec.Meta(ge=1e-6, le=1e6)]] | None = None
+    margin: Annotated[float, msgspec.Meta(ge=0)] = 0.3
+
+
+class Setting(msgspec.Struct, frozen=True):
+    """The threshold for a budget of false commands a minute, and its held-out shares of trials."""
+
+    false_commands: Budget
+    threshold: Share
+    hit_rate: float
+    wrong_rate: float
 
 
 class Cues(msgspec.Struct, frozen=True):
@@ -82,6 +114,8 @@ class Model(msgspec.Struct, frozen=True, kw_only=True, eq=False):
     baseline: Baseline
     adaptation: ScoreSpread | None
     trigger: Trigger
+    trade_off: list[Setting] = []  # by rising budget
+    sources: list[str] = []  # the recordings' names
 
     @property
     def grid(self) -> Grid:
@@ -105,6 +139,8 @@ class Model(msgspec.Struct, frozen=True, kw_only=True, eq=False):
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """Read a `.bci` file. It holds only data, so one from a stranger can run no code."""
+    if not isinstance(path, str | os.PathLike):
+        raise BCIError(f"{path!r} is not a path. Give that of a .bci file.")
     model = read_archive(Path(path), Model)
     try:
         _check_parts_fit(model)
@@ -129,6 +165,13 @@ def _check_parts_fit(model: Model) -> None:
     ]
     if model.adaptation:
         shapes += [(array, (classes,)) for array in msgspec.structs.astuple(model.adaptation)]
+    if baseline.spectrum:
+        shapes += [(baseline.spectrum.usual, (channels, 4))]
+    if (spread := model.trigger.spread) is not None:
+        shapes += [(np.array(spread), (len(set(model.classes) - {"rest"}),))]
+    budgets = [setting.false_commands for setting in model.trade_off]
+    if budgets != sorted(set(budgets)):
+        raise ValueError("its settings are out of order")
     np.linalg.cholesky(baseline.correlation)
 
     noise, features = np.random.default_rng(0), []

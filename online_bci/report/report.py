@@ -69,7 +69,10 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "findings": check_artifacts(epochs),
         "level": LEVEL,
         "course": time_course(calibration.traces, trials.trials, model.classes, model.hop),
-        "trade": trade_off(*calibration.trade_off),
+        "trade": trade_off(
+            np.array([setting.threshold for setting in model.trade_off[::-1]]),
+            calibration.tallies[::-1],
+        ),
         "spectra": spectrograms(epochs, list(shares["channel"])),
         "maps": scalp_maps(epochs),
         "placed": np.isfinite(epochs.places).any(),

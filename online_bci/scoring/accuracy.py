@@ -90,14 +90,15 @@ def command_scores(tally: Tally, threshold: float, trials: Trials) -> dict[str, 
     """What a controller would have received. A figure with nothing to go by is None."""
     hits, minutes = len(tally.delays), tally.rest_seconds / 60
     acting = len(set(trials.classes) - {REST})
+    bits = _switch_bits(tally) if acting == 1 else _bits(hits, tally.wrong, acting)
     return {
         "threshold": threshold,
-        "hit_rate": hits / tally.trials if tally.trials else None,
-        "wrong_rate": tally.wrong / tally.trials if tally.trials else None,
+        "hit_rate": tally.hit_rate,
+        "wrong_rate": tally.wrong_rate,
         "false_per_minute": tally.false / minutes if minutes else None,
         "rest_seconds": tally.rest_seconds,
         "seconds_to_command": float(np.median(tally.delays)) if hits else None,
-        "bits_per_minute": _bits(hits, tally.wrong, acting) * 60 / tally.seconds,
+        "bits_per_minute": bits * 60 / tally.seconds,
     }
 
 
@@ -129,3 +130,17 @@ def _bits(right: int, wrong: int, classes: int) -> float:
     share = right / (right + wrong)
     nats = np.log(classes) + xlogy(share, share) + xlogy(1 - share, (1 - share) / (classes - 1))
     return float((right + wrong) * nats / np.log(2))
+
+
+def _switch_bits(tally: Tally) -> float:
+    """What a single switch's commands tell of its cues. Each trial is one use of the channel, and
+    so is each stretch of rest as long as a trial."""
+    if not tally.trial_seconds or not tally.rest_seconds:
+        return 0.0
+    pauses = tally.rest_seconds * tally.trials / tally.trial_seconds
+    hits, false = len(tally.delays), min(tally.false, pauses)
+    if hits / tally.trials <= false / pauses:
+        return 0.0
+    counts = np.array([[hits, tally.trials - hits], [false, pauses - false]])
+    unrelated = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+    return float(np.sum(xlogy(counts, counts) - xlogy(counts, unrelated)) / np.log(2))

@@ -7,7 +7,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from online_bci.decoding.decision import REST, Decision
+from online_bci.decoding.asking import respondent
+from online_bci.decoding.decision import HOLD_LIMIT, REST, Decision
 from online_bci.decoding.decoder import Decoder
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
@@ -16,18 +17,36 @@ from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Events, Interval, Trials, count_events, find_trials
 from online_bci.recordings.vocabulary import describe, find_events
 from online_bci.scoring.accuracy import accuracy_scores, command_scores, outcomes
+from online_bci.scoring.choices import asked_scores
 from online_bci.scoring.tally import Course
 from online_bci.scoring.traces import Trace, replay
+from online_bci.scoring.verdict import steering
 from online_bci.text import listing
 
 logger = logging.getLogger(__name__)
 
 
 def predict(
-    model: Model, recording: Any, *, adapt: bool = True, hold: bool = False, insist: bool = False
+    model: Model,
+    recording: Any,
+    *,
+    adapt: bool = True,
+    hold: bool = False,
+    insist: bool = False,
+    repeat: bool = False,
+    hold_limit: float = HOLD_LIMIT,
+    false_commands: float | None = None,
 ) -> list[Decision]:
     """The decisions that the daemon would give for a recording, a path, or an MNE Raw or Epochs."""
-    decoder = Decoder(model, adapt=adapt, hold=hold, insist=insist)
+    decoder = Decoder(
+        model,
+        adapt=adapt,
+        hold=hold,
+        insist=insist,
+        repeat=repeat,
+        hold_limit=hold_limit,
+        false_commands=false_commands,
+    )
     (read,) = _read_for(model, [recording])
     decisions = [
         replace(
@@ -55,12 +74,13 @@ def evaluate(
     interval: Interval | None = None,
     adapt: bool = True,
     insist: bool = False,
+    false_commands: float | None = None,
 ) -> dict[str, Any]:
     """Score a model on labelled recordings, replayed in their order through one decoder.
 
     `events`, `rest` and `interval` default to those of the calibration.
     """
-    decoder = Decoder(model, adapt=adapt, insist=insist)
+    decoder = Decoder(model, adapt=adapt, insist=insist, false_commands=false_commands)
     read = _read_for(model, recordings)
     trials = find_trials(
         read,
@@ -78,7 +98,7 @@ def evaluate(
             f"The model was trained on {listing(seen)}, so these scores are too good. "
             "Evaluate on another recording."
         )
-    return _score(model, _traces(decoder, read), trials, decoder.fires)
+    return _score(model, _traces(decoder, read), trials, decoder.threshold)
 
 
 def _check_nothing_is_missed(
@@ -107,14 +127,18 @@ def _read_for(model: Model, sources: Sequence[Any]) -> list[Recording]:
     ]
 
 
-def _score(model: Model, traces: list[Trace], trials: Trials, fires: bool) -> dict[str, Any]:
+def _score(model: Model, traces: list[Trace], trials: Trials, threshold: float) -> dict[str, Any]:
     """Rest counts for false commands always, and for accuracy where the model has that class."""
     results = outcomes(traces, [t for t in trials.trials if t.label in model.classes])
-    tally = Course(traces, replace(trials, classes=model.classes), model.hop).tally(model.trigger)
+    course = Course(traces, replace(trials, classes=model.classes), model.grid)
+    tally = course.tally()
     if not results and not tally.rest_seconds:
         raise BCIError(f"No trial is of the model's classes, nor of {REST}. Check --events.")
-    commands = command_scores(tally if fires else tally.silenced(), model.trigger.threshold, trials)
-    return accuracy_scores(results, model.classes) | {"commands": commands}
+    scores = accuracy_scores(results, model.classes) | {
+        "commands": command_scores(tally, threshold, trials),
+        "asked": asked_scores(course, respondent(model).weight),
+    }
+    return scores | {"steering": steering(scores)}
 
 
 def _traces(decoder: Decoder, recordings: Sequence[Recording]) -> list[Trace]:

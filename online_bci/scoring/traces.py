@@ -17,6 +17,8 @@ class Trace:
 
     `times` (windows,) are their ends in seconds from the segment's first sample. `probabilities`
     is (windows, classes), and NaN where a window was rejected. `window` is in seconds.
+    `paused` (windows,) marks those whose spectrum forbids a command, and `commands` has what a
+    decoder gave.
     """
 
     recording: int
@@ -25,6 +27,8 @@ class Trace:
     probabilities: np.ndarray
     window: float
     rate: float
+    paused: np.ndarray | None = None
+    commands: list[str] | None = None
 
 
 def replay(
@@ -36,7 +40,9 @@ def replay(
     decisions = decoder.push(recordings[run].segments[part].signal[:, samples])
     ends = (samples.start or 0) + np.array([round(each.time * model.rate) for each in decisions])
     probabilities = probabilities_of(decisions, len(model.classes))
-    return Trace(run, part, ends / rate, probabilities, model.grid.length / rate, rate)
+    paused = np.array([each.reason in ("eyes_closed", "spectrum") for each in decisions], bool)
+    window, commands = model.grid.length / rate, [each.command for each in decisions]
+    return Trace(run, part, ends / rate, probabilities, window, rate, paused, commands)
 
 
 def probabilities_of(decisions: Sequence[Decision], classes: int) -> np.ndarray:

@@ -10,10 +10,18 @@ import numpy as np
 from online_bci.channels.quality import UNUSABLE
 from online_bci.decoding.decision import REST
 from online_bci.model.model import Model
-from online_bci.scoring.threshold import LEAST_REST
+from online_bci.scoring.threshold import LEAST_REST, LONG_REST
 from online_bci.text import listing
 
 _ENOUGH_TRIALS = 20  # of each class
+# To steer freely, so many trials must get their command, with few wrong and few false ones.
+_FREE_HITS, _FREE_WRONG, _FREE_FALSE = 0.6, 0.25, 4.0  # the second is a share of the hits
+_ASKED = 0.4  # of the way from guessing to always correct: 70% with two options
+_HEADLINES = {
+    "free": "You can steer freely with this model.",
+    "asked": "You can steer with this model when asked, but not yet freely.",
+    "not_yet": "You can't steer with this model yet.",
+}
 NOT_INTERLEAVED = (
     "Each class's trials come in one block. If they were recorded so, the model may tell the "
     "blocks apart instead of the imagery, and its scores are far too good. Mix the classes in "
@@ -23,7 +31,7 @@ NOT_INTERLEAVED = (
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whole sentences: the outcome, the figures behind it, and what to do."""
+    """Whole sentences: whether it steers, the figures behind that, and what to do."""
 
     headline: str
     details: list[str]
@@ -39,15 +47,48 @@ class Trained:
     report: Path | None
 
 
+def steering(scores: dict[str, Any]) -> str:
+    """Whether someone can steer with a model of these scores: "free", "asked" or "not_yet"."""
+    commands, asked = scores["commands"], scores.get("asked")
+    if not scores["above_chance"]:
+        return "not_yet"
+    hits, wrong = commands["hit_rate"] or 0, commands["wrong_rate"] or 0
+    calm = (commands["false_per_minute"] or 0) <= _FREE_FALSE
+    if hits >= _FREE_HITS and wrong <= _FREE_WRONG * hits and calm:
+        return "free"
+    # Format 1 has no asked choices, and its trials come nearest to them.
+    accuracy = asked["accuracy"] if asked else scores["trial_accuracy"]
+    guess = 1 / len(asked["options"]) if asked else scores["chance"]
+    return "asked" if (accuracy or 0) >= guess + _ASKED * (1 - guess) else "not_yet"
+
+
+def headline(scores: dict[str, Any]) -> str:
+    """The answer to "can I steer with this?"."""
+    if not _tested(scores):
+        return "These recordings hold fewer than two classes, so they can't tell whether it steers."
+    return _HEADLINES[steering(scores)]
+
+
+def figures(scores: dict[str, Any], fires: bool) -> list[str]:
+    """What a controller would have received, and then the statistics."""
+    return [
+        *command_sentences(scores["commands"], fires),
+        *_asked_sentences(scores.get("asked")),
+        _chance_sentence(scores),
+        *accuracy_sentences(scores),
+    ]
+
+
 def verdict(model: Model) -> Verdict:
-    """What the calibration's held-out scores say."""
+    """What the calibration's held-out scores say. The first advice is the one to follow next."""
     scores, validation = model.scores, model.scores["validation"]
     details = [
-        *accuracy_sentences(scores),
+        *figures(scores, model.above_chance),
         f"These figures are held out: {validation['folds']} {validation['by']}, each scored by a "
         "model that was fitted and selected without it.",
-        *command_sentences(scores["commands"], model.above_chance),
     ]
+    if faulty := [f"{name} ({why})" for name, why in _faulty(scores).items()]:
+        details.append(f"These electrodes are left out: {listing(faulty)}.")
     if model.above_chance and scores["commands"]["rest_seconds"] < LEAST_REST:
         details.append(
             "The calibration holds too little rest to measure false commands, so the threshold is "
@@ -56,9 +97,25 @@ def verdict(model: Model) -> Verdict:
     return Verdict(headline(scores), details, _advice(model))
 
 
-def headline(scores: dict[str, Any]) -> str:
-    """Whether the decisions beat chance."""
-    if not scores["trials"] or sum(count > 0 for count in scores["trials_by_class"].values()) < 2:
+def _tested(scores: dict[str, Any]) -> bool:
+    return bool(scores["trials"]) and sum(map(bool, scores["trials_by_class"].values())) > 1
+
+
+def _faulty(scores: dict[str, Any]) -> dict[str, str]:
+    return {name: why for name, why in scores["left_out"].items() if why in UNUSABLE}
+
+
+def _asked_sentences(asked: dict[str, Any] | None) -> list[str]:
+    if not asked or asked["accuracy"] is None:
+        return []
+    return [
+        f"Asked choices: {asked['accuracy']:.0%} are correct within {asked['seconds']:g} s, "
+        f"where guessing gets {1 / len(asked['options']):.0%}."
+    ]
+
+
+def _chance_sentence(scores: dict[str, Any]) -> str:
+    if not _tested(scores):
         return "With fewer than two classes in the recordings, there is no test against chance."
     p = "p < 0.001" if scores["p_value"] < 0.001 else f"p = {scores['p_value']:.2g}"
     return f"The model {'beats' if scores['above_chance'] else 'does not beat'} chance ({p})."
@@ -68,10 +125,12 @@ def accuracy_sentences(scores: dict[str, Any]) -> list[str]:
     """The accuracies, each with its 95% interval."""
     if not scores["trials"]:
         return []
+    rests = scores["trials_by_class"].get(REST, 0)
+    trials = f"{scores['trials'] - rests} trials" + f" and {rests} periods of rest" * bool(rests)
     sentences = [
-        f"{scores[f'{unit}_accuracy']:.0%} of the {scores[f'{unit}s']} {unit}s are right "
-        "(95% interval {:.0%} to {:.0%}).".format(*scores[f"{unit}_interval"])
-        for unit in ("window", "trial")
+        f"{scores[f'{unit}_accuracy']:.0%} of the {counted} are correct "
+        + "(95% interval {:.0%} to {:.0%}).".format(*scores[f"{unit}_interval"])
+        for unit, counted in (("window", f"{scores['windows']} windows"), ("trial", trials))
     ]
     sentences.append(f"Chance is {scores['chance']:.0%}.")
     counts = scores["trials_by_class"].values()
@@ -79,7 +138,7 @@ def accuracy_sentences(scores: dict[str, Any]) -> list[str]:
         sentences[-1] += (
             f" The classes are uneven: always naming the commonest would get "
             f"{max(counts) / sum(counts):.0%} of the trials. With every class weighing the same, "
-            f"{scores['balanced_accuracy']:.0%} of the windows are right."
+            f"{scores['balanced_accuracy']:.0%} of the windows are correct."
         )
     if scores["rejected"] >= 0.005:
         sentences.append(
@@ -97,7 +156,7 @@ def command_sentences(commands: dict[str, Any], fires: bool) -> list[str]:
     if commands["hit_rate"] is not None:
         delay = commands["seconds_to_command"]
         sentences.append(
-            f"Commands: {commands['hit_rate']:.0%} of the trials get the right one first"
+            f"Commands: {commands['hit_rate']:.0%} of the trials get the correct one first"
             + (f", {delay:.1f} s after the cue," if delay else "")
             + f" and {commands['wrong_rate']:.0%} a wrong one "
             f"({commands['bits_per_minute']:.1f} bits a minute)."
@@ -111,35 +170,43 @@ def command_sentences(commands: dict[str, Any], fires: bool) -> list[str]:
 
 
 def _advice(model: Model) -> list[str]:
-    scores = model.scores
+    """What to do, the most useful first."""
+    scores, steers = model.scores, steering(model.scores)
     advice = [] if scores["validation"]["interleaved"] else [NOT_INTERLEAVED]
-    if faulty := [name for name, why in scores["left_out"].items() if why in UNUSABLE]:
+    if steers == "free":
+        advice.append("Start decoding with `online-bci decode`.")
+    elif steers == "asked":
+        advice.append(
+            "Play the game in its assisted mode, which asks at each junction: run "
+            "`online-bci decode` with --dashboard."
+        )
+    if faulty := _faulty(scores):
         advice.append(f"Fix the contact of {listing(faulty)}, which had no usable signal.")
     if scores["rejected"] > 0.1:
         advice.append("Many windows were disturbed. Relax the jaw, and blink between the trials.")
-    fewest = min(scores["trials_by_class"].values())
-    if fewest < _ENOUGH_TRIALS or not model.above_chance:
+    fewest = min(count for name, count in scores["trials_by_class"].items() if name != REST)
+    if fewest < _ENOUGH_TRIALS or steers == "not_yet":
         goal = max(_ENOUGH_TRIALS, 10 * math.ceil(fewest / 5))
         advice.append(
             f"Record more trials: {goal} of each class, where some now have {fewest}. "
             "`calibrate` takes the old and the new files together."
         )
-    if not model.above_chance:
+    if steers == "not_yet":
         advice.append(
             "Check that the electrodes cover C3, Cz and C4, and imagine how the movement feels "
             "rather than how it looks. Hands against feet is often the easiest pair."
         )
+    if not model.above_chance:
         return advice
     if weak := _weak_class(model):
         advice.append(f"The class {weak} is rarely recognised. Try without it, or another imagery.")
-    commands = scores["commands"]
     if REST not in model.classes:
         advice.append("Record rest too and name it with --rest: that gives fewer false commands.")
-    elif commands["rest_seconds"] < LEAST_REST:
+    elif scores.get("longest_rest_seconds", 0) < LONG_REST:
         advice.append("Record a minute or more of rest, so that the threshold can be set from it.")
-    if commands["hit_rate"] is not None and commands["hit_rate"] < 0.3:
-        advice.append("Few trials reach a command. For a game, allow more with --false-commands.")
-    return advice or ["Start decoding with `online-bci decode`."]
+    if steers == "asked":
+        advice.append("For more free commands in a game, allow more with --false-commands.")
+    return advice
 
 
 def _weak_class(model: Model) -> str | None:

@@ -18,16 +18,17 @@ from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
 from online_bci.limits import LEAST_TRIALS
 from online_bci.model.model import Model
-from online_bci.recordings.preparation import Prepared, fingerprint, prepare, read_all
+from online_bci.recordings.preparation import fingerprint, prepare, read_all
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Events, Interval, Trials, find_trials
 from online_bci.scoring.accuracy import accuracy_scores, command_scores, outcomes
+from online_bci.scoring.choices import asked_scores, fit_weight
 from online_bci.scoring.tally import Course, Tally
-from online_bci.scoring.threshold import choose_threshold, sweep
+from online_bci.scoring.threshold import Thresholds
 from online_bci.scoring.traces import Trace, replay
-from online_bci.scoring.verdict import NOT_INTERLEAVED
+from online_bci.scoring.verdict import NOT_INTERLEAVED, steering
 from online_bci.training.examples import Examples, cut_examples
-from online_bci.training.fitting import Fit, Fitter
+from online_bci.training.fitting import Fitter
 from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
 
 logger = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ class Calibration:
     """A model, and what its report is drawn from.
 
     `recordings` have the model's channels. `quality` marks every channel of the montage. `traces`
-    are the held-out decisions. `trade_off` pairs thresholds with the held-out tally at each.
+    are the held-out decisions. `tallies` has their commands at each of the model's settings.
     """
 
     model: Model
@@ -48,7 +49,7 @@ class Calibration:
     trials: Trials
     quality: dict[str, str]
     traces: list[Trace]
-    trade_off: tuple[np.ndarray, list[Tally]]
+    tallies: list[Tally]
 
 
 def calibrate(
@@ -65,17 +66,18 @@ def calibrate(
     seed: int = 0,
     jobs: int | None = None,
     progress: Callable[[float], None] | None = None,
+    weights: Sequence[float] | None = None,
 ) -> Model:
     """Train a model on recordings, paths, or MNE Raw or Epochs. Its `scores` are held-out ones.
 
     `events` maps events to classes, or lists those that keep their names, or has one such entry for
-    each recording. `progress` is called with the share done. The other arguments are the flags
-    of `online-bci calibrate`.
+    each recording. `progress` is called with the share done. `weights` says how much each recording
+    counts, from above 0 to 1. The other arguments are the flags of `online-bci calibrate`.
     """
     checked = load_recipe(
         recipe, window=window, overlap=overlap, false_commands=false_commands, mains=mains
     )
-    settings = (events, rest, interval, seed, jobs, progress)
+    settings = (events, rest, interval, seed, jobs, progress, weights)
     return run_calibration(read_all(recordings), checked, *settings).model
 
 
@@ -88,6 +90,7 @@ def run_calibration(
     seed: int = 0,
     jobs: int | None = None,
     progress: Callable[[float], None] | None = None,
+    weights: Sequence[float] | None = None,
 ) -> Calibration:
     """Validate the recipe, then fit it to all trials.
 
@@ -95,6 +98,9 @@ def run_calibration(
     """
     if not 0 <= seed < 2**20 or jobs == 0:
         raise BCIError("--seed must be from 0 to 1048575, and --jobs at least 1.")
+    weights = [1.0] * len(recordings) if weights is None else weights
+    if len(weights) != len(recordings) or not all(0 < weight <= 1 for weight in weights):
+        raise BCIError("`weights` needs a number for each recording, above 0 and at most 1.")
     trials = find_trials(
         recordings, events=events, rest=rest, interval=interval, window=recipe.window
     )
@@ -111,7 +117,7 @@ def run_calibration(
     with threadpool_limits(1):
         examples = cut_examples(prepared.recordings, trials, recipe, grid)
         ticks, total, tell = count(1), 1, progress or (lambda share: None)
-        fitter = Fitter(examples, seed, tick=lambda: tell(next(ticks) / total))
+        fitter = Fitter(examples, seed, lambda: tell(next(ticks) / total), weights)
         everything = np.arange(len(trials.trials))
         folds, scheme = fitter.split(everything)
         subsets = [everything, *(everything[folds != fold] for fold in np.unique(folds))]
@@ -126,26 +132,37 @@ def run_calibration(
     traces = [trace for own in held_out for trace in own]
     results = outcomes(traces, trials.trials)
     scores = accuracy_scores(results, trials.classes, folds[[r.trial.group for r in results]])
-    thresholds = _Thresholds(recipe, trials, grid.hop, final.model)
-    tally = sum(
-        (
-            thresholds.tally(fit, own, [t for other in held_out if other is not own for t in other])
-            for fit, own in zip(fits, held_out, strict=True)
-        ),
-        Tally(),
-    )
-    if not scores["above_chance"]:
-        tally = tally.silenced()
-    threshold = thresholds.choose(final, traces)
+    course, tally = Course(traces, trials, grid), Tally()
+    for fit, own in zip(fits, held_out, strict=True):
+        # A recipe with no validation of its own takes a fold's trigger from the other folds.
+        inner = fit.traces or [trace for other in held_out if other is not own for trace in other]
+        thresholds = Thresholds(Course(inner, trials, grid), fit.model.trigger)
+        tally += Course(own, trials, grid).tally(thresholds.trigger(recipe.false_commands))
+    thresholds = Thresholds(course, final.model.trigger)
+    trigger = thresholds.trigger(recipe.false_commands)
+    trade_off, tallies = thresholds.sweep(recipe.false_commands)
     scores |= {
-        "commands": command_scores(tally, threshold, trials),
+        "commands": command_scores(
+            tally if scores["above_chance"] else tally.silenced(), trigger.threshold, trials
+        ),
+        "asked": asked_scores(course, fit_weight(course)),
         "validation": {"by": scheme, "folds": len(fits), "interleaved": interleaved(trials)},
         "candidate_features": final.candidates,
         "left_out": prepared.left_out,
+        "longest_rest_seconds": max(map(len, course.rests()), default=0) * grid.hop,
     }
-    model = _finished(final.model, prepared, scores, threshold, interval)
-    trade_off = thresholds.sweep(final.traces or traces)
-    return Calibration(model, prepared.recordings, trials, prepared.quality, traces, trade_off)
+    seconds = None if interval is None else (float(interval[0]), float(interval[1]))
+    model = replace(
+        final.model,
+        montage=prepared.montage,
+        cues=replace(final.model.cues, interval=seconds),
+        trained_on=list(map(fingerprint, prepared.recordings)),
+        sources=[recording.name for recording in recordings],
+        scores=scores | {"steering": steering(scores)},
+        trigger=trigger,
+        trade_off=trade_off,
+    )
+    return Calibration(model, prepared.recordings, trials, prepared.quality, traces, tallies)
 
 
 def check_trials(trials: Trials) -> None:
@@ -184,48 +201,10 @@ def check_grid(grid: Grid) -> None:
 def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]:
     """Decode the stretches of signal that belong to these trials."""
     decoder, traces = Decoder(model, insist=True), []
+    decoder.notices.quiet = True
     for stretch in examples.stretches(np.flatnonzero(np.isin(examples.trial, trials))):
         run, part, first_end = examples.places[stretch[0]].tolist()
         # Where a hop isn't a whole number of samples, the last window may end a sample later.
         samples = slice(first_end - model.grid.length, examples.places[stretch[-1], 2] + 1)
         traces.append(replay(decoder, examples.recordings, run, part, samples))
     return traces
-
-
-class _Thresholds:
-    """Chooses each model's threshold from held-out decisions: those of its own cross-validation,
-    or where the recipe has none, the `others` that the other folds gave."""
-
-    def __init__(self, recipe: Recipe, trials: Trials, hop: float, model: Model) -> None:
-        self._budget, self._trials, self._hop = recipe.false_commands, trials, hop
-        self._trigger = model.trigger
-
-    def sweep(self, traces: Sequence[Trace]) -> tuple[np.ndarray, list[Tally]]:
-        return sweep(Course(traces, self._trials, self._hop), self._trigger)
-
-    def choose(self, fit: Fit, others: Sequence[Trace]) -> float:
-        return choose_threshold(*self.sweep(fit.traces or others), self._budget)
-
-    def tally(self, fit: Fit, own: Sequence[Trace], others: Sequence[Trace]) -> Tally:
-        trigger = replace(self._trigger, threshold=self.choose(fit, others))
-        return Course(own, self._trials, self._hop).tally(trigger)
-
-
-def _finished(
-    model: Model,
-    prepared: Prepared,
-    scores: dict[str, Any],
-    threshold: float,
-    interval: Interval | None,
-) -> Model:
-    return replace(
-        model,
-        montage=prepared.montage,
-        cues=replace(
-            model.cues,
-            interval=None if interval is None else (float(interval[0]), float(interval[1])),
-        ),
-        trained_on=list(map(fingerprint, prepared.recordings)),
-        scores=scores,
-        trigger=replace(model.trigger, threshold=threshold),
-    )

@@ -81,14 +81,16 @@ class Examples:
         breaks = (np.diff(rows) > 1) | (self.places[rows[1:], 2] == self.grid.length)
         return np.split(rows, np.flatnonzero(breaks) + 1)
 
-    def traces(self, rows: np.ndarray, probabilities: np.ndarray) -> list[Trace]:
-        """Give (rows, classes) probabilities their places in the recordings."""
+    def traces(
+        self, rows: np.ndarray, probabilities: np.ndarray, paused: np.ndarray
+    ) -> list[Trace]:
+        """Give (rows, classes) probabilities and (rows,) pauses their places in the recordings."""
         traces = []
         for stretch in self.stretches(rows):
             run, part, _ = self.places[stretch[0]].tolist()
-            rate, own = self.recordings[run].rate, probabilities[np.searchsorted(rows, stretch)]
-            times = self.places[stretch, 2] / rate
-            traces.append(Trace(run, part, times, own, self.grid.length / rate, rate))
+            rate, own = self.recordings[run].rate, np.searchsorted(rows, stretch)
+            times, window = self.places[stretch, 2] / rate, self.grid.length / rate
+            traces.append(Trace(run, part, times, probabilities[own], window, rate, paused[own]))
         return traces
 
 

@@ -10,13 +10,17 @@ from msgspec.structs import replace
 
 from online_bci.classifiers.rules import softmax
 from online_bci.classifiers.vote import vote
+from online_bci.decoding.decision import REST
 from online_bci.decoding.signal_check import SignalCheck, learn_baseline
-from online_bci.dsp.meter import Reading
+from online_bci.decoding.spectrum_check import alpha_rise, band_powers, learn_spectrum
+from online_bci.dsp.meter import Meter, Reading
 from online_bci.errors import BCIError
 from online_bci.features.family import Feature
 from online_bci.model.model import Baseline, Cues, Model, Trigger
 from online_bci.model.pipeline import Member
+from online_bci.recordings.trials import Trial
 from online_bci.scoring.splits import split_trials
+from online_bci.scoring.threshold import LONG_REST
 from online_bci.scoring.traces import Trace
 from online_bci.selection.scatter import scatter_ratios
 from online_bci.training.examples import Examples
@@ -42,17 +46,25 @@ class Fit:
 
 
 class Fitter:
-    """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members."""
+    """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members.
+
+    `weights` has for each recording the share of its windows that is trained on.
+    """
 
     def __init__(
-        self, examples: Examples, seed: int, tick: Callable[[], None] = lambda: None
+        self,
+        examples: Examples,
+        seed: int,
+        tick: Callable[[], None] = lambda: None,
+        weights: Sequence[float] | None = None,
     ) -> None:
         recipe = examples.recipe
         self._recipe, self._examples, self._seed, self._tick = recipe, examples, seed, tick
         self._extraction = Extraction(examples, seed)
         self._classes, trials = examples.trials.classes, examples.trials.trials
         self._labels = np.array([self._classes.index(trial.label) for trial in trials])
-        self._runs = np.array([trial.recording for trial in trials])
+        self._runs = _runs(trials)
+        self._trained_on = _thinned(examples, weights)
         self._validates = recipe.combine == "auto" or recipe.adapt
 
     def split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
@@ -70,6 +82,7 @@ class Fitter:
         labelled = own[examples.labels[own] >= 0]
         baseline = learn_baseline(examples.reading.take(labelled), examples.recordings[0].kinds)
         clean = _passing(baseline, examples.reading, own)
+        baseline, paused = _with_spectrum(baseline, examples, clean)
         sources, members, values = self._fit_members(clean)
 
         members = [replace(member, weight=1 / len(members)) for member in members]
@@ -78,14 +91,14 @@ class Fitter:
             members, scores = self._cross_validate(members, trials, clean)
             probabilities = np.full((len(examples.trial), len(self._classes)), np.nan)
             probabilities[clean] = softmax(scores)
-            traces = examples.traces(own, probabilities[own])
+            traces = examples.traces(own, probabilities[own], paused[own])
             if recipe.adapt:
                 spread = score_spread(
                     scores, examples.labels[clean], self._classes, examples.grid.hop
                 )
 
         first = examples.recordings[0]
-        labels = examples.labels[clean]
+        labels = examples.labels[clean[self._trained_on[clean]]]
         model = Model(
             classes=self._classes,
             channels=first.channels,
@@ -99,7 +112,7 @@ class Fitter:
             trained_on=[],
             recipe=_plain(recipe),
             scores={},
-            features=_selected(sources, members, values, labels[labels >= 0]),
+            features=_selected(sources, members, values, labels),
             pipeline=assemble(sources, members, recipe.combine == "vote"),
             baseline=baseline,
             adaptation=spread,
@@ -109,7 +122,7 @@ class Fitter:
 
     def _fit_members(self, rows: np.ndarray) -> tuple[list[Source], list[Member], np.ndarray]:
         """Fit to the labelled ones of these examples, and return their features too."""
-        rows = rows[self._examples.labels[rows] >= 0]
+        rows = rows[self._trained_on[rows]]
         labels, trials = self._examples.labels[rows], self._examples.trial[rows]
         if lacking := [name for index, name in enumerate(self._classes) if index not in labels]:
             raise BCIError(
@@ -157,6 +170,46 @@ class Fitter:
             )
         weighed = [replace(m, weight=float(w)) for m, w in zip(members, weights, strict=True) if w]
         return weighed, np.tensordot(weights, scores, 1)
+
+
+def _runs(trials: Sequence[Trial]) -> np.ndarray:
+    """Each trial's recording. One that holds only rest can't be a fold, so it joins a neighbour."""
+    runs = np.array([trial.recording for trial in trials])
+    cued = np.unique([trial.recording for trial in trials if trial.label != REST])
+    return cued[np.maximum(np.searchsorted(cued, runs, "right") - 1, 0)]
+
+
+def _thinned(examples: Examples, weights: Sequence[float] | None) -> np.ndarray:
+    """Marks the labelled windows, evenly thinned out to each recording's weight.
+
+    Every trial keeps at least one, and neighbours are much alike, so little is lost.
+    """
+    labelled = np.flatnonzero(examples.labels >= 0)
+    shares = 1.0 if weights is None else np.array(weights)[examples.places[labelled, 0]]
+    trial = examples.trial[labelled]
+    place = np.arange(len(labelled)) - np.searchsorted(trial, trial) + trial % 7
+    kept = np.zeros(len(examples.labels), bool)
+    kept[labelled] = np.floor((place + 1) * shares) > np.floor(place * shares)
+    firsts = labelled[np.unique(trial, return_index=True)[1]]
+    kept[firsts[~np.isin(examples.trial[firsts], examples.trial[kept])]] = True
+    return kept
+
+
+def _with_spectrum(
+    baseline: Baseline, examples: Examples, rows: np.ndarray
+) -> tuple[Baseline, np.ndarray]:
+    """The baseline with the spectrum of these examples, and a mark on those with closed eyes.
+
+    The eyes may be closed in long rest, so that has no say in what is usual.
+    """
+    grid, trials = examples.grid, examples.trials.trials
+    long = np.array([t.label == REST and t.end - t.cue >= LONG_REST for t in trials])
+    ordinary = ~long[examples.trial[rows]]
+    powers = band_powers(examples.reading.rhythms[rows], Meter(grid.rate, grid.head).hertz)
+    paused = np.zeros(len(examples.trial), bool)
+    if spectrum := learn_spectrum(powers[ordinary], grid.hop):
+        paused[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
+    return replace(baseline, spectrum=spectrum), paused
 
 
 def _passing(baseline: Baseline, reading: Reading, rows: np.ndarray) -> np.ndarray:

@@ -49,7 +49,7 @@ class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=Tr
     window: WindowSeconds = 1.0
     overlap: Overlap = 0.5
     false_commands: Annotated[float, msgspec.Meta(gt=0, le=600)] = 1.0
-    smoothing: Annotated[float, msgspec.Meta(ge=0.01, le=60)] = 0.6
+    smoothing: Annotated[float, msgspec.Meta(ge=0.01, le=60)] = 1.5
     hold_off: Annotated[float, msgspec.Meta(ge=0, le=60)] = 1.0
     mains: Annotated[float, msgspec.Meta(ge=10, le=1000)] | None = None
     adapt: bool = False

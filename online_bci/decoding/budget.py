@@ -1,0 +1,55 @@
+"""The threshold that a budget of false commands asks for."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from online_bci.decoding.decision import REST
+from online_bci.decoding.evidence import as_height, as_share, greatest_height
+from online_bci.errors import BCIError
+from online_bci.model.model import CALIBRATE_ANEW, Model
+
+# Real rest, from people and runs that a model never saw, gives one command a minute at this
+# height, with two classes and a smoothing of 1.5 windows. See docs/safety.md.
+_USUAL_HEIGHT = 1.95
+_FALL = 2.15  # of the rate's logarithm, for each unit of height
+_UNMEASURED = 0.35  # more height for a model of format 1, whose spread is only guessed
+
+
+def usual_height(budget: float, classes: list[str], smoothing: float, window: float) -> float:
+    """The height at which the usual person's rest gives `budget` commands a minute."""
+    acting = len(set(classes) - {REST})
+    slowness = max(smoothing / window, 0.3) / 1.5
+    shift = 0.2 * math.log(acting / 2) - 0.3 * math.log(slowness)
+    return _USUAL_HEIGHT + shift - math.log(budget * window) / _FALL
+
+
+def reachable(height: float, smoothing: float, window: float) -> float:
+    """The threshold at that height, kept above rest and below what the evidence can reach."""
+    return as_share(min(max(height, 0.5), 0.92 * greatest_height(smoothing, window)))
+
+
+def calibrated_budget(model: Model) -> float:
+    """The false commands a minute that the calibration was asked for."""
+    budget = model.recipe.get("false_commands")
+    return float(budget) if isinstance(budget, int | float) and 0 < budget <= 600 else 1.0
+
+
+def threshold_for(model: Model, budget: float | None) -> float:
+    """The model's threshold for so many false commands a minute, or for its calibration's."""
+    timing = model.trigger.smoothing, model.window
+    if budget is None and model.trigger.spread:
+        return model.trigger.threshold
+    if budget is None:  # format 1 holds a threshold on probabilities, which rest doesn't bound
+        height = usual_height(calibrated_budget(model), model.classes, *timing)
+        return reachable(height + _UNMEASURED, *timing)
+    if not isinstance(budget, Real) or not 0 < budget <= 600:
+        raise BCIError(f"--false-commands is {budget}, and must be above 0 and at most 600.")
+    if not model.trade_off:
+        raise BCIError(CALIBRATE_ANEW)
+    rates = [math.log(setting.false_commands) for setting in model.trade_off]
+    heights = [as_height(setting.threshold) for setting in model.trade_off]
+    within = min(max(math.log(budget), rates[0]), rates[-1])
+    height = float(np.interp(within, rates, heights)) - (math.log(budget) - within) / _FALL
+    return reachable(height, *timing)

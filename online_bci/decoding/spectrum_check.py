@@ -1,0 +1,70 @@
+"""Noticing a sound signal whose rhythms are unlike the calibration's, as with closed eyes."""
+
+import math
+
+import numpy as np
+
+from online_bci.decoding.commands import PATIENCE
+from online_bci.model.model import Spectrum
+
+_EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
+_SMOOTHING = 1.0  # s
+# All in natural logarithms of power. On other days the slope has stayed within 1.3.
+_ALPHA_MARGIN = 0.25
+_MOST_SLOPE = 2.2
+_HYSTERESIS = 0.3
+
+
+def band_powers(rhythms: np.ndarray, hertz: np.ndarray) -> np.ndarray:
+    """The log power (..., channels, 4) in each band, of a reading's `rhythms` at these `hertz`."""
+    bands = np.searchsorted(_EDGES, hertz, "right")[:, None] == np.arange(4)
+    return np.log((rhythms * rhythms) @ bands + 1e-300)
+
+
+def _signs(changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From the change of log power (..., channels, 4), two signs that no gain alters: the rise of
+    alpha over beta on the quarter of the channels where it is largest, and the spectrum's slope."""
+    theta, alpha, low, high = (changes[..., band] for band in range(4))
+    count = alpha.shape[-1]
+    rise = np.sort(alpha - (low + high) / 2)[..., -max(1, count // 4) :].mean(axis=-1)
+    return rise, np.sort((theta + alpha) / 2 - high)[..., count // 2]
+
+
+def learn_spectrum(powers: np.ndarray, hop: float) -> Spectrum | None:
+    """From the `band_powers` of consecutive windows with open eyes. None where a band is empty."""
+    if not len(powers) or (usual := np.median(powers, axis=0)).min() < -600:
+        return None
+    return Spectrum(usual, float(np.quantile(alpha_rise(powers, usual, hop), 0.98)) + _ALPHA_MARGIN)
+
+
+def alpha_rise(powers: np.ndarray, usual: np.ndarray, hop: float) -> np.ndarray:
+    """What `SpectrumCheck` compares with `most_alpha`, for consecutive windows."""
+    uptake = 1 - math.exp(-hop / _SMOOTHING)
+    kernel = uptake * (1 - uptake) ** np.arange(math.ceil(8 * _SMOOTHING / hop))
+    return np.convolve(_signs(powers - usual)[0], kernel)[: len(powers)]
+
+
+class SpectrumCheck:
+    """`reason` is "eyes_closed" or "spectrum" while no command should come, and otherwise None."""
+
+    def __init__(self, spectrum: Spectrum, hertz: np.ndarray, hop: float) -> None:
+        self._usual, self._most_alpha = spectrum.usual, spectrum.most_alpha
+        self._hertz, self._hop = hertz, hop
+        self._uptake = 1 - math.exp(-hop / _SMOOTHING)
+        self._alpha = self.slope = self._closed_seconds = 0.0
+        self.reason: str | None = None
+
+    def update(self, rhythms: np.ndarray, present: np.ndarray) -> None:
+        """Take a sound window's `rhythms`, of which the channels `present` count."""
+        alpha, slope = _signs((band_powers(rhythms, self._hertz) - self._usual)[present])
+        self._alpha += self._uptake * (float(alpha) - self._alpha)
+        self.slope += self._uptake * (float(slope) - self.slope)
+        slack = _HYSTERESIS if self.reason else 0
+        closed = self._alpha > self._most_alpha - slack
+        self._closed_seconds = self._closed_seconds + self._hop if closed else 0
+        if self._closed_seconds > PATIENCE:  # a day with more alpha must not lock anyone out
+            self._most_alpha = self._alpha + 4 * _ALPHA_MARGIN
+        if abs(self.slope) > _MOST_SLOPE - slack:
+            self.reason = "spectrum"
+        else:
+            self.reason = "eyes_closed" if closed else None
