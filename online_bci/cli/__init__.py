@@ -13,6 +13,7 @@ from online_bci.errors import BCIError
 
 # Each is the function `command` in the module of that name.
 COMMANDS = (
+    "start",
     "demo",
     "streams",
     "board",

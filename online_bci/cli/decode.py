@@ -13,7 +13,6 @@ from online_bci.cli.decoder_options import (
     Hold,
     HoldLimit,
     Insist,
-    ModelFile,
     NoAdapt,
     Repeat,
 )
@@ -32,7 +31,9 @@ _THREAD_LIMITS = (
 
 
 def command(
-    model_path: ModelFile,
+    model_path: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="The model file, or a person's folder.")
+    ],
     stream: Annotated[
         str | None,
         typer.Option(
@@ -110,8 +111,9 @@ def command(
         from online_bci.daemon.outputs.log_file import open_log
         from online_bci.daemon.outputs.mapping import parse_map
         from online_bci.model.model import load_model
+        from online_bci.practice.folder import channel_names, model_file
 
-        model = load_model(model_path)
+        model = load_model(model_file(model_path))
         daemon = Daemon(
             model,
             stream=stream,
@@ -122,7 +124,7 @@ def command(
             repeat=repeat,
             hold_limit=hold_limit,
             false_commands=false_commands,
-            channels=split_names(channels),
+            channels=split_names(channels) or channel_names(model_path),
             rate=rate,
         )
         mapping = parse_map(byte_map, model.classes) if byte_map else None
