@@ -1,6 +1,6 @@
 """What the decoder says about one window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Status = Literal["ok", "artifact", "bad_signal", "no_signal", "late"]
@@ -24,7 +24,7 @@ class Decision:
     label: str = NONE
     probabilities: dict[str, float] | None = None
     command: str = NONE
-    reason: str | None = None
+    reason: str | None = field(default=None, compare=False)  # it explains, and decides nothing
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, ready for JSON."""

@@ -7,6 +7,7 @@ import pytest
 
 from online_bci import BCIError, listen
 from online_bci.daemon.daemon import Daemon
+from online_bci.decoding.asking import respondent
 from online_bci.lsl.decision_outlets import DecisionOutlets
 from online_bci.lsl.discovery import Advert
 from online_bci.lsl.identity import Identity
@@ -95,7 +96,7 @@ def test_a_name_that_differs_in_case_is_suggested(model, amplifier, log):
 
 def test_a_name_that_is_taken_is_refused_until_that_daemon_has_ended(model):
     stop, name = threading.Event(), unique("bci")
-    with closing(DecisionOutlets(name, model.classes, 0.5)):
+    with closing(DecisionOutlets(name, respondent(model))):
         (limit := threading.Timer(60, stop.set)).start()
         with pytest.raises(BCIError, match=f'"{name}" is taken.*--name'):
             Daemon(model, name=name).run(stop)

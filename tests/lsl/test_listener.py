@@ -6,12 +6,15 @@ from contextlib import closing
 import pytest
 
 import online_bci as bci
+from online_bci.decoding.asking import Respondent
 from online_bci.lsl.decision_outlets import DecisionOutlets
 from online_bci.lsl.library import now
+from online_bci.lsl.outlets import MarkerOutlet, Outlet
+from online_bci.threads import alongside
 from tests.lsl.rig import unique
 from tests.support import wait_for
 
-CLASSES = ["left", "<right>"]
+MODEL = Respondent(["left", "<right>"], window=0.2, hop=0.5, weight=2.0)
 
 
 def ok(time, command="none"):
@@ -32,22 +35,27 @@ def until_heard(outlets, listener):
 @pytest.fixture
 def pair():
     name = unique()
-    with closing(DecisionOutlets(name, CLASSES, 0.5)) as outlets, bci.listen(name) as listener:
+    with closing(DecisionOutlets(name, MODEL)) as outlets, bci.listen(name) as listener:
         until_heard(outlets, listener)
         yield outlets, listener
 
 
-def test_the_four_outlets_become_whole_decisions_in_order(pair):
+def test_the_outlets_become_whole_decisions_in_order(pair):
     outlets, listener = pair
-    sent = [ok(9.0, "left"), ok(9.0), bci.Decision(time=8.0, status="artifact"), ok(10.0, "left")]
+    sent = [
+        ok(9.0, "left"),
+        ok(9.0),
+        bci.Decision(time=8.0, status="artifact", reason="blink"),
+        ok(10.0, "left"),
+    ]
     for decision in sent:
         outlets.push(decision)
-    assert [next(listener) for _ in sent] == sent
+    assert [next(listener).to_dict() for _ in sent] == [each.to_dict() for each in sent]
 
 
 def test_joining_in_the_middle_of_a_flood_mixes_no_decisions():
     name, stop = unique(), threading.Event()
-    with closing(DecisionOutlets(name, CLASSES, 0.5)) as outlets:
+    with closing(DecisionOutlets(name, MODEL)) as outlets:
 
         def flood():
             number = 0
@@ -85,7 +93,7 @@ def test_it_waits_for_a_daemon_and_follows_its_restart():
     with bci.listen(name := unique()) as listener:
         assert listener.poll() == []
         for _ in range(2):
-            with closing(DecisionOutlets(name, CLASSES, 0.5)) as outlets:
+            with closing(DecisionOutlets(name, MODEL)) as outlets:
                 until_heard(outlets, listener)
             assert next(listener).status == "no_signal"
 
@@ -93,8 +101,8 @@ def test_it_waits_for_a_daemon_and_follows_its_restart():
 def test_two_daemons_of_one_name_are_refused(caplog):
     name = unique()
     with (
-        closing(DecisionOutlets(name, CLASSES, 0.5)) as one,
-        closing(DecisionOutlets(name, CLASSES, 0.5)),
+        closing(DecisionOutlets(name, MODEL)) as one,
+        closing(DecisionOutlets(name, MODEL)),
         bci.listen(name) as listener,
     ):
         wait_for(lambda: "--name" in caplog.text)
@@ -115,3 +123,41 @@ def test_closing_or_dropping_it_ends_its_thread():
     del dropped
     gc.collect()
     wait_for(lambda: not threads())
+
+
+def test_a_question_is_answered_by_what_follows_it(pair):
+    outlets, listener = pair
+
+    def tick(stop):
+        while not stop.wait(0.1):
+            outlets.push(ok(now()))
+
+    with alongside(threading.Event(), tick):
+        answer = listener.ask(["<right>", "left"], seconds=60, confidence=0.9)
+        assert answer.choice == "left"
+        assert 0.9 <= answer.confidence < 0.91  # 3 to 1, squared, after two windows
+        assert MODEL.window <= answer.seconds < 60
+        with pytest.raises(bci.BCIError, match="no class up"):
+            listener.ask(["left", "up"], seconds=60)
+
+
+def test_without_a_daemon_a_question_has_no_answer():
+    with bci.listen(unique()) as listener:
+        answer = listener.ask(["left", "right"], seconds=0.3)
+    assert (answer.choice, answer.confidence) == (None, 0)
+
+
+def test_it_follows_a_daemon_of_the_first_release():
+    name, channels = unique(), [{"label": label} for label in MODEL.classes]
+    texts = {"labels": "left", "commands": "none", "status": "ok"}
+    markers = {text: MarkerOutlet(f"{name}-{part}") for part, text in texts.items()}
+    shares = Outlet(f"{name}-probabilities", "Probabilities", channels, 2, "float32")
+
+    def heard():
+        shares.push_sample([0.75, 0.25], stamp := now())
+        for text, outlet in markers.items():
+            outlet.push(text, stamp)
+        return ok(stamp) in listener.poll(timeout=0.1)
+
+    with bci.listen(name) as listener:
+        assert wait_for(heard)
