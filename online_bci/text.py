@@ -19,13 +19,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_STRAY = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+_STRAYS = re.compile("\x00+|[\x01-\x08\x0b\x0c\x0e-\x1f\x7f]")
+_JUDGED = 2**20  # characters that tell text from binary data
 
 
 def read_text(path: Path | str, limit_bytes: int, notices: list[str] | None = None) -> str:
     """The text of a file, without byte-order marks and with "\\n" at the end of each line.
 
-    With a list for `notices`, stray zero bytes in a few lines are dropped rather than refused.
+    With a list for `notices`, stray zero bytes are dropped rather than refused.
     """
     path = Path(path)
     try:
@@ -66,13 +67,14 @@ def _decode(content: bytes, path: Path) -> tuple[str, int | None]:
 
 
 def _without_strays(text: str, path: Path, notices: list[str] | None) -> str:
-    """A serial line or a crash leaves zeros in a few lines. Binary data has them all over."""
+    """A serial line or a crash leaves zeros here and there. Binary data has such bytes all over."""
+    readable = _STRAYS.split(text[:_JUDGED])
+    if notices is None or len(readable) > sum(map(len, readable)) / 16:
+        raise BCIError(f"{path} holds binary data, not text. Check that it is the right file.")
     lines = text.split("\n")
     damaged = [number for number, line in enumerate(lines) if "\x00" in line]
-    if notices is None or len(damaged) > len(lines) / 10:
-        raise BCIError(f"{path} holds binary data, not text. Check that it is the right file.")
     for number in damaged:
-        lines[number] = _STRAY.sub("", lines[number])
+        lines[number] = _STRAYS.sub("", lines[number])
     places = f"line{'s' * (len(damaged) > 1)} {listing((number + 1 for number in damaged), 5)}"
     notices.append(f"Stray zero bytes are dropped from {places}. Samples may be lost there.")
     return "\n".join(lines)

@@ -11,6 +11,7 @@ from online_bci.recordings.guessing import likely_classes
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.timeline import extents
 from online_bci.recordings.trials import Trials, count_events, find_trials
+from online_bci.recordings.vocabulary import UNKNOWN_CUE
 from online_bci.text import listing
 
 _LOWEST_RATE = 64.0  # Hz; below it the beta band is cut
@@ -59,10 +60,11 @@ def _trials(recording: Recording) -> tuple[Trials, list[str]]:
     with suppress(BCIError):
         return find_trials([recording]), []
     classes, rest = likely_classes([recording])
-    with suppress(BCIError):
-        found = find_trials([recording], events=classes, rest=rest)
-        return found, ["--events", ",".join(classes), *(["--rest", rest] if rest else [])]
-    return Trials([]), []
+    options = ["--events", ",".join(classes), *(["--rest", rest] if rest else [])]
+    try:
+        return find_trials([recording], events=classes, rest=rest), options
+    except BCIError as error:
+        return Trials([], notices=[f"With {' '.join(options)}: {error}"] if classes else []), []
 
 
 def _obstacle(recording: Recording, found: Trials, usable: bool) -> str | None:
@@ -74,10 +76,12 @@ def _obstacle(recording: Recording, found: Trials, usable: bool) -> str | None:
             "of their own, name it with --labels. If each file is one trial, give `calibrate` all "
             "of them, with --class-from folder or --class-from name."
         )
+    if UNKNOWN_CUE in count_events(recording) and not sizes:
+        return "Its cues hide their class. Give the file of true labels with --labels."
     if not sizes:
         return (
-            "Calibration needs repeated cues of two classes or more, and none were recognised. "
-            "Name them with --events or, if they are kept elsewhere, with --labels."
+            "Calibration needs trials of two classes or more, and none were found. "
+            "Name their cues with --events or, if they are kept elsewhere, with --labels."
         )
     if len(found.classes) < 2 or min(sizes[name] for name in found.classes) < LEAST_TRIALS:
         return (

@@ -68,6 +68,8 @@ def test_what_cannot_be_described_ends_with_status_2(tmp_path, name, content, me
     ("events", "gain", "reason"),
     [
         ([], 1, "--class-from"),
+        ([("783", 5 * n) for n in range(8)], 1, "true labels"),
+        ([("1221"[n % 4], 0.6 * n) for n in range(20)] + [("end", 12)], 1, "--events 1,2"),
         ([("769", 1), ("770", 11), ("769", 21)], 1, "it has left (2), right (1)"),
         ([("769", 5 * n) for n in range(8)], 1, "it has left (8)"),
         ([(str(769 + n % 2), 5 * n) for n in range(8)], 0, "No channel is usable"),

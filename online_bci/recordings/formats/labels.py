@@ -35,6 +35,8 @@ from online_bci.text import read_text
 
 ARRAY_ENDINGS = (".mat", ".npy", ".npz")
 MOST_BYTES = 64 * 2**20
+_PADDING = ' \t",;'
+_MOST_TITLES = 5  # lines above a header
 
 
 @dataclass
@@ -67,17 +69,30 @@ def _is_array(value: object) -> bool:
 
 def _from_text(path: Path) -> np.ndarray | list[str]:
     """A list of labels, or rows of an onset and a code."""
-    lines = [line.strip(' \t",;') for line in read_text(path, MOST_BYTES).split("\n")]
-    lines = [line for line in lines if line]
-    rows = [re.findall(r"[^\s,;]+", line) for line in lines]
+    lines = [line for line in read_text(path, MOST_BYTES).split("\n") if line.strip(_PADDING)]
+    rows = [re.findall(r'[^\s,;"]+', line) for line in lines]
     with suppress(ValueError):  # words, or rows of several lengths
         if is_event_table(table := np.array(rows, float)) and len(np.unique(table[:, 1:])) > 1:
             return table
-    labels = list(map(event_name, rows[0] if len(rows) == 1 else lines))
-    labels = labels[1:] if labels and roles.role_by_name(labels[0]) == roles.LABEL else labels
+    labels = list(map(event_name, _label_column(rows[0] if len(rows) == 1 else lines)))
     with suppress(ValueError):  # MATLAB and NumPy write 1 as 1.000e+00
         return np.array(labels, float)
-    return labels
+    # "Left" and "left" are one label, spelled as it is most often.
+    spellings = {label.casefold(): label for label, _ in Counter(labels).most_common()[::-1]}
+    return [spellings[label.casefold()] for label in labels]
+
+
+def _label_column(lines: list[str]) -> list[str]:
+    """The cells below a header that names the labels, or all lines if there is none."""
+    for top, line in enumerate(lines[:_MOST_TITLES]):
+        separator = max("\t;,", key=line.count)
+        named = [roles.role_by_name(name) == roles.LABEL for name in line.split(separator)]
+        # A label may have such a name too, but then it is numbered or comes again.
+        others = map(str.casefold, lines[:top] + lines[top + 1 :])
+        if any(named) and not re.search(r"\d", line) and line.casefold() not in others:
+            rows = (row.split(separator) if len(named) > 1 else [row] for row in lines[top + 1 :])
+            return ["".join(row[named.index(True) :][:1]).strip(_PADDING) for row in rows]
+    return [line.strip(_PADDING) for line in lines]
 
 
 def add_labels(contents: Contents, file: LabelFile) -> None:

@@ -86,6 +86,17 @@ def test_any_form_of_events_can_lie_in_another_file(tmp_path):
         assert events_of(read_recording(recording([], 30), labels=labels)) == EVENTS
 
 
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [("", "{1}"), ("sep=;\nDay 2;\nClass;note\n", "{1};fine"), (",label\n", '{0},"{1}"')],
+)
+def test_a_column_of_labels_in_text(tmp_path, head, row):
+    rows = (row.format(*pair) for pair in enumerate(["Task", "b", "b", "task", "b", "task"]))
+    (tmp_path / "y.csv").write_text(head + "\n".join(rows))
+    read = read_recording(npy(tmp_path / "X.npy", TRIALS), rate=100, labels=tmp_path / "y.csv")
+    assert_trials(read, ["task", "b", "b", "task", "b", "task"])
+
+
 def test_a_list_labels_the_marker_that_comes_once_for_each(tmp_path):
     run = recording([("go", 2), ("end", 6), ("go", 9), ("end", 13), ("go", 16), ("end", 20)])
     read = read_recording(run, labels=npy(tmp_path / "y.npy", CODES[:3]))

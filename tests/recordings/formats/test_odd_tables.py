@@ -28,9 +28,10 @@ def read(folder, text, **options):
         (ROWS.to_csv(**BARE, sep=" "), False),
         (ROWS.to_csv(**BARE).replace("\n", ",\n"), False),
         (ROWS.to_csv(), True),
-        ("Session 3\n# amp\n" + ROWS.to_csv(header=False, sep="\t"), True),
+        (ROWS.to_csv().replace("Cz,", "Cz,\0"), True),
+        ("Session 3" + "\t" * 1536 + "\n# amp\n" + ROWS.to_csv(header=False, sep="\t"), True),
     ],
-    ids=["decimal commas", "spaces", "trailing commas", "pandas", "a title"],
+    ids=["decimal commas", "spaces", "trailing commas", "pandas", "a zero byte", "a title"],
 )
 def test_a_row_for_each_channel(tmp_path, text, named):
     found = read(tmp_path, text, rate=256)
@@ -70,6 +71,7 @@ def test_faults_in_such_rows_are_placed(tmp_path):
         ({601: "\0\1\0\0\0{}"}, "line 601"),
         ({1: "\0{}", 40: "{}\0\0"}, "lines 1, 40"),
         ({9: "\0" * 4096 + "\n{}"}, "line 9"),
+        (dict.fromkeys(range(2, 1538), "\0{}"), "lines 2, 3, 4, 5, 6 and 1531 more"),
     ],
 )
 def test_stray_zero_bytes_are_dropped_with_a_notice(tmp_path, changes, places):
@@ -79,7 +81,7 @@ def test_stray_zero_bytes_are_dropped_with_a_notice(tmp_path, changes, places):
     assert found.channels == NAMES and said(found, f"{places}.")
 
 
-@pytest.mark.parametrize("form", ["<i2", "<f4", ">i4"])
+@pytest.mark.parametrize("form", ["<i2", "<f4", "<f8", ">i4"])
 def test_raw_samples_are_called_binary_and_nothing_else(tmp_path, caplog, form):
     np.abs(SIGNAL).astype(form).tofile(tmp_path / "run.dat")
     with pytest.raises(BCIError, match="binary data"):

@@ -91,7 +91,8 @@ def read_table(path: Path, axes: str | None = None) -> Table:
     separator = _find_separator([lines[n][:_LONGEST_SAMPLE] for n in body[:_SAMPLE]])
     width = len(_split(lines[body[len(body) // 2]], separator))
     # A title has few cells, and the lines from the first long one on are the table.
-    top = next(n for n in body if len(_split(lines[n], separator)) > width / 2)
+    long = (n for n in body[:_SAMPLE] if sum(map(bool, _split(lines[n], separator))) > width / 2)
+    top = next(long, body[0])
     named = _share_of_numbers(_split(lines[top], separator)) < 0.5
     if not sideways.is_sideways(len(body), width, named, axes):
         return _parse(lines, numbers, body, separator, notices)

@@ -40,9 +40,8 @@ def turn(rows: dict[int, list[str]]) -> list[str]:
                 f"Line {line} has {len(cells)} cells, where others have {longest}. With a row for "
                 "each channel, all must be as long. Correct or delete that line."
             )
+    columns = list(zip(*rows.values(), strict=False))
+    columns = columns if any(columns[-1]) else columns[:-1]  # rows that end with a separator
     # A sample that is missing in every channel must not pass for an empty line.
-    columns = zip(*rows.values(), strict=False)
-    lines = [
-        "\t".join(cells) if any(cells) else "\t".join(["nan"] * len(rows)) for cells in columns
-    ]
-    return lines[:-1] if not any(cells[len(lines) - 1] for cells in rows.values()) else lines
+    columns = [cells if any(cells) else ("nan",) * len(rows) for cells in columns]
+    return ["\t".join(cell.replace("\t", " ") for cell in cells) for cells in columns]
