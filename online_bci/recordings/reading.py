@@ -16,7 +16,7 @@ from online_bci.channels.units import SI_UNITS
 from online_bci.errors import BCIError
 from online_bci.recordings.events import trigger_codes, trigger_events
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
-from online_bci.recordings.formats.labels import label_whole_file
+from online_bci.recordings.formats.labels import label_cues, label_whole_file
 from online_bci.recordings.formats.sidecars import add_given_labels, read_given_labels
 from online_bci.recordings.formats.table import read_file
 from online_bci.recordings.recording import Recording, Segment
@@ -144,6 +144,8 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
         if not contents.epoched:
             _add_triggers(segment, found, contents.rate)
         segment.signal = _in_si_units(segment.signal, found)
+    if contents.cue_labels:
+        label_cues(contents, *contents.cue_labels)
     places = contents.positions
     return Recording(
         name=name,

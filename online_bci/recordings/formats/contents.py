@@ -1,6 +1,7 @@
 """What each format's reader takes and gives. `reading.py` makes a Recording of it."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from online_bci.channels.sources import Source
 from online_bci.errors import BCIError
@@ -27,7 +28,8 @@ class Contents:
     """Every channel of a file, in the file's own units. `positions` goes by row.
 
     For labels that come from another file, `classes` has the names of the numbered labels and
-    `zero` the seconds from an epoch's first sample to its cue.
+    `zero` the seconds from an epoch's first sample to its cue. `cue_labels` has such a file and its
+    list, which waits for the cues of the trigger channels.
     """
 
     source: Source
@@ -38,6 +40,7 @@ class Contents:
     notices: list[str] = field(default_factory=list)
     classes: list[str] = field(default_factory=list)
     zero: float = 0.0
+    cue_labels: tuple[Path, list[str]] | None = None
 
 
 def check_size(channels: int, samples: int, rate: float | None = None) -> None:

@@ -96,7 +96,7 @@ def _label_column(lines: list[str]) -> list[str]:
 
 
 def add_labels(contents: Contents, file: LabelFile) -> None:
-    """Give the contents these labels, or say why they don't fit."""
+    """Give the contents these labels. A list for its cues is left to `label_cues`."""
     if contents.epoched:
         _label_epochs(contents, file)
         return
@@ -108,7 +108,7 @@ def add_labels(contents: Contents, file: LabelFile) -> None:
         names = contents.source.names or channel_names(file.variables, (contents.source.count,))
         contents.source = replace(contents.source, names=names)
     else:
-        _label_cues(contents, file, samples)
+        contents.cue_labels = file.path, file.listed
 
 
 def replace_events(contents: Contents, events: list[Event], origin: Path) -> None:
@@ -150,29 +150,29 @@ def _agree(own: list[str], labels: list[str]) -> bool:
     return len(set(zip(own, labels, strict=True))) == len(set(own)) == len(set(labels))
 
 
-def _label_cues(contents: Contents, file: LabelFile, samples: int) -> None:
+def label_cues(contents: Contents, path: Path, listed: list[str]) -> None:
     """Give the cues that hide their class the labels of a list, in order."""
     places = [(s.events, n) for s in contents.segments for n in range(len(s.events))]
     counts = Counter(owner[n].name for owner, n in places)
     if "768" in counts:  # Graz counts its classes from 1
-        labels = name_labels(file.listed, list(GRAZ_CLASSES)[:4], first=1)
+        labels = name_labels(listed, list(GRAZ_CLASSES)[:4], first=1)
     else:
-        labels = name_labels(file.listed, contents.classes)
+        labels = name_labels(listed, contents.classes)
     # Without the code for it, a cue that hides its class is the marker that comes once a label.
     fitting = [name for name, n in counts.items() if n == len(labels) and not meaning(name)]
     shown = {name for name in counts if name in labels or usual_class(name)}
     own = [owner[n].name for owner, n in places if owner[n].name in shown]
     if UNKNOWN_CUE not in counts and len(own) == len(labels) and _agree(own, labels):
-        contents.notices.append(f"Its own classes agree with {file.path.name}, and are kept.")
+        contents.notices.append(f"Its own classes agree with {path.name}, and are kept.")
         return
-    blank = fitting[0] if len(fitting) == 1 and len(shown) < 2 else UNKNOWN_CUE
-    blank = UNKNOWN_CUE if UNKNOWN_CUE in counts else blank
+    lone = len(fitting) == 1 and len(shown) < 2 and UNKNOWN_CUE not in counts
+    blank = fitting[0] if lone else UNKNOWN_CUE
     hidden = [(owner, n) for owner, n in places if owner[n].name == blank]
     if not hidden:
-        refuse_flattened(file.path.name, labels, contents.source.count)
+        refuse_flattened(path.name, labels, contents.source.count)
         raise BCIError(
-            f"The {len(labels)} labels in {file.path} come with no onsets, and match neither its "
-            f"{samples} samples nor its events ({describe(counts)}). Give the labels of this very "
+            f"The {len(labels)} labels in {path} come with no onsets, and match neither its "
+            f"samples nor its events ({describe(counts)}). Give the labels of this very "
             "recording, or a table with the columns onset (in seconds) and label."
         )
     # A list may also cover the cues that show their class. Then it must agree with them.
@@ -181,12 +181,12 @@ def _label_cues(contents: Contents, file: LabelFile, samples: int) -> None:
     pairs = list(zip(cues, labels, strict=False))
     if len(cues) != len(labels) or any(o[n].name not in (blank, b) for (o, n), b in pairs):
         raise BCIError(
-            f"The {len(labels)} labels in {file.path} don't fit its {len(hidden)} cues without a "
+            f"The {len(labels)} labels in {path} don't fit its {len(hidden)} cues without a "
             "class. Give the labels of this very recording with --labels."
         )
     for (owner, n), label in pairs:
         owner[n] = replace(owner[n], name=label or UNKNOWN_CUE)
-    contents.notices.append(f"The classes of {len(hidden)} cues are taken from {file.path.name}.")
+    contents.notices.append(f"The classes of {len(hidden)} cues are taken from {path.name}.")
 
 
 def label_whole_file(contents: Contents, path: Path, class_from: str) -> None:

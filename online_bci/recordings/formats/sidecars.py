@@ -20,6 +20,7 @@ from online_bci.recordings.formats.labels import (
     MOST_BYTES,
     LabelFile,
     add_labels,
+    label_cues,
     load_labels,
     replace_events,
 )
@@ -43,8 +44,10 @@ def add_sidecars(contents: Contents, path: Path, with_labels: bool) -> None:
     elif any(e.name == UNKNOWN_CUE for segment in contents.segments for e in segment.events):
         labels = namesake(path, path.parent / "true_labels") or namesake(path, path.parent)
         with suppress(BCIError):  # nobody asked for this file, and it may be something else
-            if labels:
+            if labels and contents.epoched:
                 add_labels(contents, load_labels(labels))
+            elif labels:
+                label_cues(contents, labels, load_labels(labels).listed)
 
 
 def read_given_labels(file: Path) -> LabelFile | Path:

@@ -103,6 +103,11 @@ def test_a_list_labels_the_marker_that_comes_once_for_each(tmp_path):
     assert events_of(read)[::2] == EVENTS[:3]
 
 
+def test_a_list_labels_the_pulses_of_a_trigger_channel(tmp_path):
+    path = save(tmp_path / "a.npz", X=np.vstack([SIGNAL, 5 * (PULSES > 0)]), fs=100)
+    assert events_of(read_recording(path, labels=npy(tmp_path / "y.npy", CODES[:4]))) == EVENTS
+
+
 def test_labels_that_were_given_are_never_dropped(tmp_path):
     labels = npy(tmp_path / "y.npy", CODES[:4])
     cued = recording([(str(768 + code), 5 * n) for n, code in enumerate(CODES[:4])])
