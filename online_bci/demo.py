@@ -1,10 +1,14 @@
 """The whole path with no hardware: a simulated person, real LSL, the daemon and a listener."""
 
+import tempfile
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -13,15 +17,21 @@ from online_bci.daemon.daemon import Daemon
 from online_bci.decoding.decision import NONE, REST, Decision
 from online_bci.lsl.listener import listen
 from online_bci.model.model import Model
+from online_bci.practice.plan import Wishes
+from online_bci.practice.programme import Programme
+from online_bci.practice.sitting import sit
 from online_bci.recordings import cues
 from online_bci.recordings.timeline import REACTION
 from online_bci.simulation.person import Person
 from online_bci.simulation.run import simulate_recording
-from online_bci.sources.amplifier import Amplifier
+from online_bci.sources.amplifier import Amplifier, simulate
 from online_bci.threads import alongside
 from online_bci.training.calibration import calibrate
+from online_bci.web.sitting_page import SittingPage
 
-_STREAM = "sim"
+_STREAM, _PRACTICE_STREAM = "sim", "sim-practice"
+_NAME = "demo"  # of the daemon, as the practice's game has one of the usual name
+_PRACTICE_TRIALS = 6  # of each class in a run
 _DIFFICULTY = 0.3  # a gifted pilot, for a game that is fun
 _MINUTES = 4.0
 
@@ -75,7 +85,7 @@ class Demo:
 
     def __init__(self, model: Model) -> None:
         self.model, self.score = model, Score()
-        self.daemon = Daemon(model, stream=_STREAM)
+        self.daemon = Daemon(model, stream=_STREAM, name=_NAME)
 
     @contextmanager
     def running(self, stop: threading.Event) -> Iterator[Iterator[Decision]]:
@@ -86,7 +96,7 @@ class Demo:
             threadpool_limits(1),
             self.amplifier,
             alongside(stop, self.amplifier.run, self.daemon.run),
-            listen() as listener,
+            listen(_NAME) as listener,
         ):
             yield self._scored(listener, stop)
 
@@ -106,3 +116,41 @@ class Demo:
                 self.score.add(decision, cued_throughout(self.amplifier.cues.copy(), *span))
             if self.score.windows:
                 yield decision
+
+
+@contextmanager
+def practice_on_offer(stop: threading.Event) -> Iterator[Callable[[], str]]:
+    """Yield a function that starts a sitting, unless one is going on, and returns its address.
+
+    Each sitting is another day of one simulated person, whose folder goes with the block.
+    """
+    wanted = threading.Event()
+
+    def address() -> str:
+        wanted.set()
+        return page.url
+
+    def lead(stop: threading.Event) -> None:
+        days = count(1)
+        while not stop.wait(0.1):
+            if wanted.is_set():
+                _practise(Path(folder), page, next(days), stop)
+                wanted.clear()
+
+    with tempfile.TemporaryDirectory() as folder, SittingPage(0) as page, alongside(stop, lead):
+        yield address
+
+
+def _practise(folder: Path, page: SittingPage, day: int, stop: threading.Event) -> None:
+    person = Person(seed=2, difficulty=_DIFFICULTY, day=day)
+    amplifier = partial(simulate, person, _PRACTICE_STREAM, 0, cues.cue_stream(_PRACTICE_STREAM))
+    programme = Programme(each=_PRACTICE_TRIALS)
+    wishes = Wishes(folder, "Simulated person", _PRACTICE_STREAM, programme=programme)
+
+    def sitting(over: threading.Event) -> None:
+        sit(wishes, page, over)
+
+    over = threading.Event()  # the end of a sitting is not the end of the demo
+    with alongside(over, amplifier, sitting):
+        while not (stop.is_set() or over.wait(0.1)):
+            pass

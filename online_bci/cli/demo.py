@@ -49,7 +49,7 @@ def command(
         demo = Demo(demo_model(_stopper(stop)))
         logger.info("%s", verdict(demo.model).headline)
         if not headless:
-            _serve(demo, port, stack)
+            _serve(demo, port, stack, stop)
         # The daemon's notices speak of streams that nothing outside the demo can see.
         logging.getLogger("online_bci").setLevel(logging.ERROR)
         decisions = stack.enter_context(demo.running(stop))
@@ -76,16 +76,24 @@ def _stopper(stop: threading.Event) -> Callable[[float], None]:
     return progress
 
 
-def _serve(demo: "Demo", port: int, stack: ExitStack) -> None:
+def _serve(demo: "Demo", port: int, stack: ExitStack, stop: threading.Event) -> None:
+    from online_bci.demo import practice_on_offer
     from online_bci.web.browser import open_page
     from online_bci.web.dashboard import serve_dashboard
 
-    page = stack.enter_context(
-        serve_dashboard(demo.model, demo.daemon.suspend, port=port, imagine=demo.imagine)
+    page = serve_dashboard(
+        demo.model,
+        demo.daemon.suspend,
+        port=port,
+        allow=demo.daemon.allow_false_commands,
+        imagine=demo.imagine,
+        practise=stack.enter_context(practice_on_offer(stop)),
     )
+    stack.enter_context(page)
     demo.daemon.observers.append(page.publish)
     opened = open_page(page.game_url)
     logger.info("%s %s", "The game is at" if opened else "For the game, open", page.game_url)
+    logger.info("To see that person practise, choose Practice there.")
 
 
 def _summary(demo: "Demo") -> str:

@@ -3,24 +3,23 @@
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import msgspec
 from aiohttp import web
 
 from online_bci.daemon.snapshot import Snapshot
+from online_bci.decoding import asking
 from online_bci.lsl.library import now
+from online_bci.model.model import CALIBRATE_ANEW, Budget, Model
 from online_bci.web.access import DECISIONS, Access
 from online_bci.web.game_cues import GameCues
 from online_bci.web.hub import Hub
-from online_bci.web.junction import ASKING, Ask, Junction
+from online_bci.web.junction import Ask, Junction
 from online_bci.web.laps import Lap, LapBook
 from online_bci.web.metrics import metrics_text
 from online_bci.web.server import Server, static_file
 from online_bci.web.thinning import Thinner
-
-if TYPE_CHECKING:
-    from online_bci.model.model import Model
 
 PORT = 8420
 _SILENCE = 3.0  # s beyond the usual pace, after which the daemon counts as stuck
@@ -30,6 +29,7 @@ class _Control(msgspec.Struct, forbid_unknown_fields=True):
     """From the page. `imagine` is a class, "" to relax, or None while no run is going on."""
 
     suspend: bool | None = None
+    false_commands: Budget | None = None
     imagine: str | None | msgspec.UnsetType = msgspec.UNSET
     ask: Ask | None = None
     lap: Lap | None = None
@@ -38,26 +38,30 @@ class _Control(msgspec.Struct, forbid_unknown_fields=True):
 class Dashboard:
     """Serves while its `with` block lasts, on a thread of its own.
 
-    `suspend` is called when the page's button is pressed. `imagine` is given where the signal is
-    simulated. It gets the class that the game asks for, "" to relax, or None once the page is gone.
-    Otherwise those wishes go out as cues on LSL. `laps` is the file for the game's times, which the
-    browser keeps without it.
+    `suspend` is called when the page's button is pressed, and `allow` with the false commands a
+    minute that its slider is moved to. `imagine` is given where the signal is simulated. It gets
+    the class that the game asks for, "" to relax, or None once the page is gone. Without it, those
+    wishes go out as cues on LSL. `laps` is the file for the game's times, which the browser keeps
+    otherwise. `practise` starts the demo's practice, and returns its address.
     """
 
     def __init__(
         self,
-        model: "Model",
+        model: Model,
         suspend: Callable[[bool], None],
         *,
         host: str = "127.0.0.1",
         port: int | None = None,
         token: str | None = None,
         origins: Iterable[str] = (),
+        allow: Callable[[float], None] | None = None,
         imagine: Callable[[str | None], None] | None = None,
         laps: Path | None = None,
+        practise: Callable[[], str] | None = None,
     ) -> None:
         self._model, self._suspend, self._imagine = model, suspend, imagine
         self._cues, self._laps = GameCues(), LapBook(laps) if laps else None
+        self._allow, self._practise = allow, practise
         self._thinner = Thinner(model.rate)
         self._latest: Snapshot | None = None
         self._junction: Junction | None = None
@@ -71,6 +75,7 @@ class Dashboard:
             {
                 "/": page,
                 "/game": page,
+                "/practice": self._practice,
                 "/page": self._pages,
                 DECISIONS: self._decisions,
                 "/healthz": self._health,
@@ -101,7 +106,7 @@ class Dashboard:
         if self._pages.count:
             signal = None if snapshot.signal is None else self._thinner.pack(snapshot.signal)
             self._pages.send({"snapshot": {**vars(snapshot), "signal": signal}})
-        if self._junction and (answer := self._junction.hear(snapshot)):
+        if self._junction and (answer := self._junction.hear(snapshot.decision)):
             self._junction = None
             self._pages.send({"answer": answer})
 
@@ -114,17 +119,21 @@ class Dashboard:
             "rate": self._thinner.rate,
             "hop": model.hop,
             "simulated": self._imagine is not None,
+            "practice": self._practise is not None,
             "steering": model.scores.get("steering"),
-            "asking": ASKING,
+            "asking": asking.SECONDS,
             "laps": self._laps.best if self._laps else None,
-            "settings": [],
-            "advice": "",
+            "adjustable": self._allow is not None,
+            "settings": model.trade_off,
+            "advice": CALIBRATE_ANEW,
         }
         return [{"setup": setup}]
 
     def _obey(self, control: _Control) -> None:
         if control.suspend is not None:
             self._suspend(control.suspend)
+        if control.false_commands and self._allow and self._model.trade_off:
+            self._allow(control.false_commands)
         if control.imagine is not msgspec.UNSET:
             self._wish(control.imagine)
         if control.ask and len(set(control.ask.choices) & set(self._model.classes)) == 2:
@@ -143,6 +152,9 @@ class Dashboard:
     def _let_go(self) -> None:
         if self._imagine:
             self._imagine(None)
+
+    async def _practice(self, request: web.Request) -> web.Response:
+        raise web.HTTPFound(self._practise()) if self._practise else web.HTTPNotFound()
 
     async def _health(self, request: web.Request) -> web.Response:
         alive = time.monotonic() - self._heard < self._model.hop + _SILENCE

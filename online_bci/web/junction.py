@@ -2,10 +2,12 @@
 
 import msgspec
 
-from online_bci.daemon.snapshot import Snapshot
+from online_bci.decoding.asking import Question, respondent
+from online_bci.decoding.decision import Decision
 from online_bci.model.model import Model
 
-ASKING = 4.0  # s
+_SURE = 0.95  # the confidence that ends a question early
+_CLEAR = 0.6  # below this, asking again is better than guessing
 
 
 class Ask(msgspec.Struct):
@@ -19,16 +21,13 @@ class Junction:
     """One question, asked at the LSL time `since`."""
 
     def __init__(self, ask: Ask, model: Model, since: float) -> None:
-        self._ask, self._since, self._window = ask, since, model.window
-        self._sums = dict.fromkeys(ask.choices, 0.0)
+        self._id, self._model = ask.id, respondent(model)
+        self._question = Question(ask.choices, since, confidence=_SURE)
 
-    def hear(self, snapshot: Snapshot) -> dict[str, object] | None:
+    def hear(self, decision: Decision) -> dict[str, object] | None:
         """The answer for the page, once there is one. Its choice is None where it is unclear."""
-        decision = snapshot.decision
-        if decision.probabilities and decision.time - self._window >= self._since:
-            for choice in self._sums:
-                self._sums[choice] += decision.probabilities[choice]
-        if decision.time < self._since + ASKING:
+        self._question.add(decision, self._model)
+        if not self._question.done:
             return None
-        best = max(self._sums, key=self._sums.__getitem__)
-        return {"id": self._ask.id, "choice": best if self._sums[best] else None}
+        leader = self._question.leader
+        return {"id": self._id, "choice": leader.choice if leader.confidence >= _CLEAR else None}

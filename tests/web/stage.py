@@ -6,23 +6,35 @@ import numpy as np
 
 from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
+from online_bci.decoding.reasons import SENTENCES
 from online_bci.lsl.library import now
+from online_bci.model.model import Setting
 from online_bci.web.dashboard import serve_dashboard
 
 CLASSES, CHANNELS = ["left", "right", "rest"], ["C3", "C4"]
+TRADE_OFF = [
+    Setting(0.5, 0.9, 0.31, 0.01),
+    Setting(1.0, 0.8, 0.42, 0.02),
+    Setting(2.0, 0.7, 0.53, 0.04),
+]
 
 
-def dashboard(classes=CLASSES, channels=CHANNELS, port=0, steering="free", **options):
+def dashboard(
+    classes=CLASSES, channels=CHANNELS, port=0, steering="free", trade_off=TRADE_OFF, **options
+):
     """Its `presses` has what the suspend button asked for."""
     kinds, presses = ["eeg"] * len(channels), []
     model = SimpleNamespace(classes=classes, channels=channels, kinds=kinds, rate=250.0, hop=0.5)
     model.window, model.scores = 1.0, {"steering": steering}
+    model.trade_off = trade_off
     server = serve_dashboard(model, presses.append, port=port, **options)
     server.presses = presses
     return server
 
 
-def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeliest=0, **changes):
+def snapshot(
+    command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeliest=0, reason=None, **changes
+):
     shares = dict(zip(classes, np.roll([0.7, 0.2, 0.1][: len(classes)], likeliest), strict=True))
     decision = Decision(
         time=now() - age,
@@ -30,6 +42,7 @@ def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeli
         label=classes[likeliest],
         probabilities=shares,
         command=command,
+        reason=reason,
     )
     fields = {
         "decision": decision,
@@ -43,5 +56,6 @@ def snapshot(command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeli
         "delay": 0.004,
         "counters": {"windows": 9, "rejections": 1, "drops": 0, "reconnections": 0, "commands": 2},
         "signal": np.random.default_rng(0).normal(180_000, 10, (len(channels), 125)),
+        "notice": SENTENCES.get(reason, ""),
     }
     return Snapshot(**fields | changes)

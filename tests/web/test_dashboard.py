@@ -63,13 +63,15 @@ def test_the_websocket_gives_decisions_and_takes_no_orders():
 
     async def conversation(connection):
         await connection.send_json({"suspend": True})
+        await connection.send_json({"false_commands": 10})
         await asyncio.to_thread(get, server, "/healthz")
         server.publish(sent)
         return await connection.receive_json()
 
-    with dashboard() as server:
+    budgets = []
+    with dashboard(allow=budgets.append) as server:
         assert talk(server, "/ws", conversation) == sent.decision.to_dict()
-    assert server.presses == []
+    assert server.presses == budgets == []
 
 
 def test_the_last_decision_goes_out_before_the_server_closes():

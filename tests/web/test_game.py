@@ -1,15 +1,21 @@
 """The game in a real browser, and what its server keeps and publishes."""
 
 import json
+import re
 from contextlib import closing
+from dataclasses import replace
+from subprocess import DEVNULL, PIPE
+from types import SimpleNamespace
 
 import pytest
 
+from online_bci.decoding.decision import Decision
 from online_bci.lsl.discovery import Finder
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.web.game_cues import GameCues
+from online_bci.web.junction import Ask, Junction
 from online_bci.web.laps import Lap, LapBook
-from tests.lsl.rig import unique
+from tests.lsl.rig import posix_only, unique
 from tests.support import wait_for
 from tests.web.stage import dashboard, snapshot
 from tests.web.test_pages import angle, show
@@ -84,6 +90,38 @@ def test_the_verdict_picks_assistance_which_asks_and_needs_no_command(short, tmp
         page.keyboard.press("a")
         show(server, page, "#rules", "Each command turns")
         assert "best" not in page.inner_text("#courses")  # each mode has its own times
+
+
+@posix_only
+def test_the_demo_offers_the_practice_and_leaves_nothing_behind(page, start, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setenv("BROWSER", "true")
+    demo = start("demo", cwd=tmp_path, stderr=PIPE, stdout=DEVNULL)
+    page.goto(next(found[0] for line in demo.stderr if (found := re.search(r"http://\S+", line))))
+    page.wait_for_selector("#practice")
+    page.goto(page.evaluate("document.querySelector('#practice').href"))
+    page.wait_for_selector("h1:has-text('Check the contact')")
+    assert list(tmp_path.rglob("history.jsonl"))
+    demo.terminate()
+    assert demo.wait(60) == 0
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "shares, reason, choice",
+    [((0.2, 0.7), None, "right"), ((0.2, 0.7), "eyes_closed", None), ((0.45, 0.46), None, None)],
+)
+def test_a_junction_takes_only_a_clear_answer(shares, reason, choice):
+    model = SimpleNamespace(classes=["left", "right"], window=1.0, hop=0.5, scores={})
+    junction = Junction(Ask(7, ("left", "right")), model, since=0.0)
+    decision = Decision(
+        time=0,
+        status="ok",
+        probabilities=dict(zip(("left", "right"), shares, strict=True)),
+        reason=reason,
+    )
+    answers = (junction.hear(replace(decision, time=half / 2)) for half in range(1, 9))
+    assert next(filter(None, answers)) == {"id": 7, "choice": choice}
 
 
 def test_the_best_laps_outlive_a_line_that_was_cut_off(tmp_path, caplog):

@@ -60,6 +60,37 @@ def test_commands_are_suspended_by_mouse_and_by_keyboard(page):
         wait_for(lambda: server.presses == [True, False, True])
 
 
+def test_both_pages_say_why_no_command_comes(page):
+    with dashboard() as server:
+        page.goto(server.url)
+        blink = Decision(time=0.0, status="artifact", reason="blink")
+        show(server, page, "#notice", "A blink", decision=blink, reason="blink")
+        page.goto(server.game_url)
+        show(server, page, "#game", "closed eyes", reason="eyes_closed")
+        show(server, page, "#prompt", "Waiting: relax", reason="eyes_closed")
+        show(server, page, "#prompt", "Turn left")
+        assert page.text_content("#notice") == ""
+
+
+def test_the_slider_sets_false_commands_and_says_what_to_expect(page):
+    budgets = []
+    with dashboard(allow=budgets.append) as server:
+        page.goto(server.url)
+        show(server, page, "#expected", "Expect 42% of tries to give their command, and 2% a wrong")
+        page.focus("#false-commands")
+        page.keyboard.press("ArrowRight")
+        assert wait_for(lambda: budgets) == [2.0]
+        show(server, page, "#expected", "Expect 53%", false_commands=2.0)
+        page.keyboard.press("Space")
+        assert wait_for(lambda: server.presses) == [True]
+        show(server, page, "#expected", "At 0.5 a minute, expect 31%", false_commands=0.4)
+        assert page.inner_text("#budget") == "up to 0.4 a minute"
+    with dashboard(allow=budgets.append, trade_off=[]) as server:
+        page.goto(server.url)
+        show(server, page, "#expected code", "online-bci calibrate")
+        assert not page.is_visible("#false-commands")
+
+
 def test_hostile_names_stay_text(page):
     names = {"classes": [HOSTILE, "__proto__", "rest"], "channels": [HOSTILE, "=1+1"]}
     with dashboard(**names) as server:

@@ -15,13 +15,13 @@ const STATUSES = {
   gone: "▲ Not connected",
 };
 const COMMAND_SHOWN = 2000; // ms
-const NOTICE_SHOWN = 3000; // ms, or that of a single window could not be read
+const REFUSAL_SHOWN = 3000; // ms, as a single window is too short to read in
 const playing = location.pathname === "/game";
 
 let setup, traces, sensitivity, game, pilot, watchdog, wished;
 let suspended = false;
 let last = { command: "none", at: -Infinity };
-let noticedAt = -Infinity;
+let noticedUntil = 0;
 
 const send = connect("/page", receive, showGone);
 
@@ -41,7 +41,7 @@ function paint(node, label) {
   return node;
 }
 
-function build({ classes, simulated }) {
+function build({ classes, simulated, practice }) {
   const meter = (label) => {
     const parts = [element("span", "name", label), element("div", "bar"), element("span", "value")];
     if (label !== "rest") parts.push(element("div", "bar evidence"));
@@ -49,7 +49,8 @@ function build({ classes, simulated }) {
   };
   $("#meters").replaceChildren(...classes.map(meter));
   $("#simulated").hidden = !simulated;
-  traces = new Traces($("#traces"), setup, playing ? 6 : 16);
+  $("#practice").hidden = !practice;
+  traces = new Traces($("#traces"), setup, playing ? 4 : 16);
   sensitivity = new Sensitivity(setup, send);
   if (!playing) return;
   if (game) game.configure(setup);
@@ -65,9 +66,10 @@ function sendWish(again = false) {
   wished = imagine;
 }
 
-function showNotice(notice) {
-  if (notice) noticedAt = performance.now();
-  if (notice || performance.now() - noticedAt > NOTICE_SHOWN) write($("#notice"), notice && `▲ ${notice}`);
+function showNotice({ notice, decision }) {
+  const text = notice && decision.reason !== "chance" ? `▲ ${notice}` : ""; // #silent says that
+  if (text) noticedUntil = performance.now() + (decision.status === "ok" ? 0 : REFUSAL_SHOWN);
+  if (text || performance.now() >= noticedUntil) write($("#notice"), text);
 }
 
 function showMeters(probabilities, evidence) {
@@ -107,7 +109,7 @@ function show(snapshot) {
   suspended = snapshot.suspended;
   showStatus(decision.status, snapshot.stream_state);
   showCommand(decision.command, suspended && "Suspended");
-  showNotice(snapshot.notice);
+  showNotice(snapshot);
   sensitivity.show(snapshot.false_commands);
   if (game) game.suspended = suspended;
   sendWish(true);
@@ -149,7 +151,7 @@ for (const link of document.querySelectorAll("nav a")) {
 }
 $("#figures").hidden = playing;
 if (playing) {
-  $("#rules").after($("#notice")); // where the player is looking
+  $("#rules").before($("#notice"), $("#silent")); // where the player is looking
   setInterval(sendWish, 50);
 }
 $("#suspend").onclick = () => send({ suspend: !suspended });

@@ -9,12 +9,13 @@ import { Race } from "./race.js";
 
 const NAMES = Object.keys(COURSES);
 const STALE = 1; // s
+const HARMLESS = [null, "chance", "suspended"]; // the reasons that relaxing doesn't help with
 const AT_THE_GOAL = 5000; // ms before a command can start the next run
 const TURNS = { "-1": "↰ Turn left", 1: "Turn right ↱" };
 const MISSES = { wrong: "Wrong way. Relax", unclear: "Relax, then try again", null: "Relax" };
 const VERDICTS = {
   asked: "Your free commands are still rare, so begin with assistance.",
-  not_yet: "This model has shown no control yet, so expect its answers to be near chance.",
+  not_yet: "This model has shown no control yet, so most of its answers will be unclear.",
 };
 
 // The classes that steer: those named left and right, otherwise the first two. With a single
@@ -35,6 +36,7 @@ export function startGame(setup, send) {
 class Game {
   suspended = false;
   #live = false;
+  #heldBack = false;
   #lag = Infinity;
   #previous = "none";
   #asked = null; // the open question's id
@@ -78,7 +80,7 @@ class Game {
 
   // What the player should be doing: a class, "" to relax, or null while nothing is being played.
   get wish() {
-    if (!this.#running || this.race.finished) return null;
+    if (!this.#playing || this.race.finished) return null;
     const label = this.race.trying ? this.labelFor(this.race.due) : "";
     return label === "rest" ? "" : label;
   }
@@ -89,14 +91,18 @@ class Game {
   }
 
   answer({ id, choice }) {
-    if (id !== this.#asked || !this.race.trying) return;
+    if (id !== this.#asked || !this.race.trying || !this.#running) return;
     this.#asked = null;
     if (choice === null) this.race.relax("unclear");
     else this.race.turn(this.#wayOf(choice));
   }
 
-  get #running() {
+  get #playing() {
     return this.#live && !this.suspended && !document.hidden;
+  }
+
+  get #running() {
+    return this.#playing && !this.#heldBack;
   }
 
   get #mode() {
@@ -111,11 +117,12 @@ class Game {
     return [-1, 1][this.sides.indexOf(label)];
   }
 
-  #decide({ time, status, command }) {
+  #decide({ time, status, command, reason }) {
     // The two clocks differ by a constant, so a rise in their difference is a delay.
     const behind = performance.now() / 1000 - time;
     this.#lag = Math.min(this.#lag + 0.01, behind);
     this.#live = (status === "ok" || status === "artifact") && behind - this.#lag < STALE;
+    if (status === "ok") this.#heldBack = !HARMLESS.includes(reason);
     if (this.#running && command !== this.#previous && this.#wayOf(command)) this.#obey(command);
     this.#previous = command;
     clearTimeout(this.#watchdog);
@@ -161,6 +168,7 @@ class Game {
     if (race.finished) return this.result;
     if (!this.#live) return "Stopped: no decisions";
     if (this.suspended) return "Paused";
+    if (this.#heldBack) return "Waiting: relax";
     if (!race.trying) return race.due || race.missed ? MISSES[race.missed] : "Rolling: relax";
     const [turn, label] = [TURNS[race.due], this.labelFor(race.due)];
     if (label === "rest") return `${turn}: stay relaxed`;

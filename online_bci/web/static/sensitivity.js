@@ -1,10 +1,8 @@
 // The slider for false commands, with what the calibration leads one to expect at each setting.
 
-import { $, write } from "./page.js";
+import { $, element, write } from "./page.js";
 
 const ECHO = 2000; // ms that the daemon gets to report a new setting
-
-const percent = (share) => `${Math.round(100 * share)}%`;
 
 export class Sensitivity {
   #movedAt = -Infinity;
@@ -22,9 +20,15 @@ export class Sensitivity {
       this.#describe(perMinute, settings[slider.value]);
       send({ false_commands: perMinute });
     };
-    // The advice marks its command with backticks.
-    const parts = settings.length ? [] : advice.split("`");
-    $("#expected").replaceChildren(...parts.map((part, index) => (index % 2 ? code(part) : part)));
+    // Space must suspend here too, where the page's keys leave it to the slider.
+    slider.onkeydown = (event) => {
+      if (event.key !== " ") return;
+      event.preventDefault();
+      if (!event.repeat) $("#suspend").click();
+    };
+    const [words, command = ""] = settings.length ? [""] : advice.split(/(?=online-bci )/);
+    $("#expected").replaceChildren(words, element("code", "", command));
+    write($("#budget"), "");
   }
 
   // Follows the daemon, whose setting may come from its command line or from another page.
@@ -33,7 +37,7 @@ export class Sensitivity {
     const distances = this.settings.map((s) => Math.abs(Math.log(s.false_commands / perMinute)));
     const nearest = distances.indexOf(Math.min(...distances));
     $("#false-commands").value = nearest;
-    if (nearest >= 0) this.#describe(perMinute, this.settings[nearest]);
+    this.#describe(perMinute, this.settings[nearest]);
   }
 
   #describe(perMinute, { false_commands, hit_rate, wrong_rate }) {
@@ -41,13 +45,7 @@ export class Sensitivity {
     const lead = false_commands === perMinute ? "Expect" : `At ${false_commands} a minute, expect`;
     write($("#budget"), budget);
     $("#false-commands").ariaValueText = budget;
-    write(
-      $("#expected"),
-      `${lead} ${percent(hit_rate)} of tries to give their command, and ${percent(wrong_rate)} a wrong one.`,
-    );
+    const [hits, wrong] = [hit_rate, wrong_rate].map((share) => `${Math.round(100 * share)}%`);
+    write($("#expected"), `${lead} ${hits} of tries to give their command, and ${wrong} a wrong one.`);
   }
-}
-
-function code(text) {
-  return Object.assign(document.createElement("code"), { textContent: text });
 }
