@@ -7,6 +7,7 @@ import numpy as np
 from online_bci.dsp.meter import BRAIN, JUMP, MAINS, MUSCLE, Meter, Reading
 
 UNUSABLE = ("missing", "flat", "railed", "noisy")
+_NOISY, _DEAD = 4.0, 0.1  # times the size of the median channel
 _MOST_WINDOWS = 240
 _TOO_OFTEN = 0.2  # the share of its windows in which a channel may fail
 
@@ -37,11 +38,11 @@ def quality_of_stretches(
         peers = (np.array(kinds) == kind) & alive
         if peers.any():
             middle = np.median(usual[:, peers], axis=1)
-            loud = usual[BRAIN] > 8 * middle[BRAIN]
+            loud = usual[BRAIN] > _NOISY * middle[BRAIN]
             hissing = usual[MUSCLE] > 5 * max(middle[BRAIN], 2 * middle[MUSCLE])
             marks[peers & (usual[MAINS] > 10 * usual[BRAIN])] = "mains"
             marks[peers & (loud | hissing)] = "noisy"
-            marks[peers & (usual[BRAIN] < middle[BRAIN] / 50)] = "flat"
+            marks[peers & (usual[BRAIN] < _DEAD * middle[BRAIN])] = "flat"
     moves = np.median(np.nan_to_num(reading.levels[telling, JUMP]), axis=0) > 0
     marks[~alive] = np.where(moves | _at_the_rail(signals[-1], alive), "railed", "flat")[~alive]
     marks[missing[telling].mean(axis=0) > _TOO_OFTEN] = "missing"

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from online_bci.channels.units import parse_unit
 from online_bci.daemon.counters import Counters
 from online_bci.daemon.link import Link
 from online_bci.daemon.naming import refuse_taken_name
@@ -125,6 +126,8 @@ class Daemon:
     def _decode(self, decoder: Decoder, feed: Feed, piece: Piece) -> None:
         if piece.after_gap:
             decoder.reset()
+            units = filter(None, map(parse_unit, set(feed.inlet.source.units or ())))
+            decoder.expect_units([factor for _, factor in units])
             self._fresh.clear()
         self._fresh.append(piece.samples.T[self._link.rows])
         decoder.threshold = self._threshold

@@ -68,7 +68,7 @@ class Decoder:
             )
 
         self.notices = Notices()
-        self._guard = Guard(model, self.notices)
+        self._guard = Guard(model, self.notices, adapt)
         self._front_end = FrontEnd(model.pipeline.branches, model.grid)
         self._commander = Commander(
             model.trigger, model.classes, model.grid, hold=hold, repeat=repeat, limit=hold_limit
@@ -143,6 +143,10 @@ class Decoder:
         """Each channel's state in the last window: `ok`, `rebuilt`, or its fault."""
         return self._guard.channel_states
 
+    def expect_units(self, factors: list[float]) -> None:
+        """Give no notice where the signal needs one of these factors to SI, as its source says."""
+        self._guard.declared = factors
+
     def clear_evidence(self) -> None:
         """Let no window so far count towards a command."""
         self._commander.clear()
@@ -166,25 +170,27 @@ class Decoder:
         scores = self.model.pipeline.scores(self._front_end.features(tail))
         if not np.isfinite(scores).all():
             return self._reject(time, "artifact", "missing")
-        if not self._guard.rebuilt and not self._guard.reason:
+        if not self._guard.rebuilt and self._guard.reason not in MISLEADING:
             self._unlearned = scores
         if self._adaptation:
             scores = scores + self._adaptation.bias
 
         probabilities = softmax(scores).tolist()
-        if reason := self._guard.reason:
+        if (reason := self._guard.reason) in MISLEADING:
             self._commander.clear()
             command = NONE
         else:
             command = self._commander.update(probabilities)
-            reason = self._commander.reason if self.fires else "chance"
+            if reason and command != NONE:
+                self._commander.reset()
+            reason = (reason or self._commander.reason) if self.fires else "chance"
         self._tell_of(reason)
         return Decision(
             time=time,
             status="ok",
             label=self.model.classes[scores.argmax()],
             probabilities=dict(zip(self.model.classes, probabilities, strict=True)),
-            command=command if self.fires else NONE,
+            command=NONE if reason else command,
             reason=reason,
         )
 

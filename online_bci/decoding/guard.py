@@ -4,7 +4,10 @@ import numpy as np
 
 from online_bci.channels.scale import unit_factors
 from online_bci.decoding.decision import Status
+from online_bci.decoding.gain import MOST_FOLLOWED, Gain
+from online_bci.decoding.likeness import Likeness
 from online_bci.decoding.notices import Notices
+from online_bci.decoding.reasons import MISLEADING
 from online_bci.decoding.rebuilding import rebuilding_matrix
 from online_bci.decoding.signal_check import Findings, SignalCheck
 from online_bci.decoding.spectrum_check import SpectrumCheck
@@ -24,20 +27,27 @@ class Guard:
     """Decides whether a window may be decoded.
 
     `repair` (channels, channels) turns the incoming signal into the calibration's: it changes the
-    unit and rebuilds the `rebuilt` channels. It is a new object whenever it has changed.
+    unit and gain, and rebuilds the `rebuilt` channels. It is a new object whenever it has changed.
     `reason` says why the last window is refused, or why it should give no command.
     """
 
-    def __init__(self, model: Model, notices: Notices) -> None:
+    def __init__(self, model: Model, notices: Notices, adapt: bool) -> None:
         self._model, self._tell = model, notices.tell
         self._meter = Meter(model.rate, model.grid.head)
         spectrum = model.baseline.spectrum
         self._spectrum = spectrum and SpectrumCheck(spectrum, self._meter.hertz, model.hop)
         self.reason: str | None = None
-        self._factors = np.ones(len(model.channels))
+        self._units = np.ones(len(model.channels))
+        self._gain, self._adapt = Gain(model.baseline, model.hop), adapt
+        self.rebuilt: tuple[int, ...] = ()
+        self._likeness = Likeness(model, self._meter.hertz, np.arange(len(model.channels)))
         self._wear: dict[int, float] = {}  # by channel; dead from 1
         self._faults: dict[int, str] = {}
         self._dead: tuple[int, ...] = ()
+        self._told_of_reference = False
+        self.declared: list[
+            float
+        ] = []  # the factors to SI that the source states, which are no news
         self._configure()
         self.reset()
 
@@ -72,6 +82,7 @@ class Guard:
         findings = self._check(reading)
         if not self._unit_known and any(findings):
             findings = self._try_another_unit(reading, findings)
+        findings = self._judge_whole(reading, findings)
         self._faults = findings.faults
         if (self._faults or self._wear) and self._follow_channels():
             findings = self._check(reading)  # with the channels that count from now on
@@ -82,9 +93,10 @@ class Guard:
         faults = [fault for index, fault in self._faults.items() if index not in self.rebuilt]
         if findings.unlike and self._unlike_seconds > _UNLIKE_PATIENCE:
             self._tell(
-                f"The signal is unlike the calibration's: {findings.unlike}. Check that this is "
-                "the right stream and channel order, and the reference and ground electrodes.",
-                topic="unlike",
+                f"The signal is unlike the calibration's: {findings.unlike}. Check that the cap is "
+                "on, the stream and its channel order, the amplifier's gain, and the reference "
+                "and ground electrodes.",
+                topic=f"unlike {findings.unlike[:12]}",
             )
         self.reason = max(faults, key=faults.count, default="unlike")
         if (
@@ -100,26 +112,80 @@ class Guard:
         if self._spectrum:
             self._spectrum.update(reading.rhythms, self._check.present)
         self.reason = self._spectrum.reason if self._spectrum else None
+        if self._likeness.doubtful:
+            self.reason = self.reason or "settling"
         return "ok"
+
+    def _judge_whole(self, reading: Reading, findings: Findings) -> Findings:
+        """The findings, once it is known whether this is a head, and at what gain."""
+        gain, likeness = self._gain, self._likeness
+        # A fault on a few channels would spoil the pattern. One on most may be just the gain.
+        faulty = len(findings.faults.keys() - self.rebuilt)
+        if not faulty or faulty > len(self._units) / 4:
+            likeness.update(reading.rhythms * self._units[:, None])
+        if likeness.lost or self.reason in MISLEADING or "muscle" in findings.faults.values():
+            gain.interrupt()
+        elif gain.update(reading, self._units) and self._adapt:
+            self._configure()
+            self._tell_of_gain()
+            findings = self._check(reading)
+        if likeness.reference_moved and not likeness.lost and not self._told_of_reference:
+            self._told_of_reference = True
+            self._tell(
+                "The reference seems to have moved since the calibration, or has poor contact, "
+                "which costs accuracy. Put it back, or calibrate again."
+            )
+        if any(findings) and self._followed != gain.factor and not likeness.lost:
+            if len(findings.faults) > len(self._units) / 4 or findings.unlike:
+                return Findings({}, self._name_gain())
+        if likeness.lost and not findings.faults:
+            return Findings({}, findings.unlike or "it has the pattern of noise, not of a head")
+        return findings
+
+    def _name_gain(self) -> str:
+        """Units lie a thousandfold apart, so a large factor has two readings."""
+        factor = self._gain.factor
+        other = factor * 1000 if factor < 1 else factor / 1000
+        unless = f" (or {_times(other)}, in the next unit)" * (max(factor, 1 / factor) > 15)
+        return f"all channels are {_times(factor)}{unless}"
+
+    def _tell_of_gain(self) -> None:
+        if self._followed != 1:
+            self._tell(
+                f"All channels are {_times(self._followed)} than at the calibration, and are "
+                "scaled to match.",
+                topic="gain",
+            )
 
     def _configure(self) -> None:
         matrix = rebuilding_matrix(self._model, self._dead) if self._dead else None
-        self.rebuilt = () if matrix is None else self._dead
-        self.repair = np.diag(self._factors) if matrix is None else matrix * self._factors
-        self._check = SignalCheck(self._model.baseline, self._factors, self.rebuilt)
+        rebuilt, self.rebuilt = self.rebuilt, () if matrix is None else self._dead
+        sound = self._adapt and 1 / MOST_FOLLOWED < self._gain.factor < MOST_FOLLOWED
+        self._followed = self._gain.factor if sound else 1.0
+        factors = self._units / self._followed
+        self.repair = np.diag(factors) if matrix is None else matrix * factors
+        self._check = SignalCheck(self._model.baseline, factors, self.rebuilt)
+        if rebuilt != self.rebuilt:
+            self._likeness = Likeness(self._model, self._meter.hertz, self._check.present)
 
     def _try_another_unit(self, reading: Reading, findings: Findings) -> Findings:
         usual = self._model.baseline.usual[BRAIN]
-        factors = unit_factors(reading.levels[BRAIN], usual, self._model.kinds)
-        if np.array_equal(factors, self._factors):
+        factors = unit_factors(reading.levels[BRAIN] / self._gain.factor, usual, self._model.kinds)
+        if np.array_equal(factors, self._units):
             return findings
-        self._factors = factors
+        self._units = factors
+        self._gain.interrupt()
         self._configure()
         return self._check(reading)
 
     def _accept_unit(self) -> None:
         self._unit_known = True
-        if sizes := [f"{1 / factor:g}" for factor in np.unique(self._factors) if factor != 1]:
+        odd = [
+            1 / f
+            for f in np.unique(self._units)
+            if not np.isclose(f, [1, *self.declared], atol=0).any()
+        ]
+        if sizes := [f"{size:g}" for size in odd]:
             self._tell(
                 f"The signal is in another unit than the calibration ({' and '.join(sizes)} times "
                 "its numbers), and is scaled to match."
@@ -158,3 +224,7 @@ class Guard:
                 f"Faulty: {listing(lost)}. The other channels can't stand in, so nothing is "
                 "decoded. Check the electrodes and the amplifier's gain, or calibrate again."
             )
+
+
+def _times(factor: float) -> str:
+    return f"{round(max(factor, 1 / factor), 1):g} times {'stronger' if factor > 1 else 'weaker'}"

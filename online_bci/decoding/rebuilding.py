@@ -6,7 +6,7 @@ from online_bci.decoding.signal_check import predictors_from
 from online_bci.dsp.meter import BRAIN
 from online_bci.model.model import Model
 
-_MOST_DEAD = 0.15  # of the channels
+_MOST_DEAD = 0.15  # of the channels; of eight, two may still be
 _MOST_LOST = 0.25  # of the power in any band's filters, on average
 
 
@@ -17,7 +17,7 @@ def rebuilding_matrix(model: Model, dead: tuple[int, ...]) -> np.ndarray | None:
     of them that the other channels can't predict.
     """
     count = len(model.channels)
-    if len(dead) > _MOST_DEAD * count:
+    if len(dead) > max(_MOST_DEAD * count, min(2, count // 4)):
         return None
     gone, alive = np.array(dead), np.setdiff1d(np.arange(count), dead)
     correlation, spread = model.baseline.correlation, model.baseline.usual[BRAIN]

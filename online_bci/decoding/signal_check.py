@@ -74,10 +74,10 @@ def _strangeness(rhythms: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     """The share of the median channel's amplitude that the other channels don't explain."""
     left = rhythms - predicted
     shares = np.vecdot(left, left) / (np.vecdot(rhythms, rhythms) + 1e-30)
-    return np.sqrt(_middle(shares))
+    return np.sqrt(middle(shares))
 
 
-def _middle(values: np.ndarray) -> np.ndarray:
+def middle(values: np.ndarray) -> np.ndarray:
     """The lower median along the last axis, in a tenth of np.median's time."""
     return np.sort(values)[..., (values.shape[-1] - 1) // 2]
 
@@ -100,11 +100,11 @@ class SignalCheck:
 
     def __call__(self, reading: Reading) -> Findings:
         strength = reading.levels[BRAIN] / self._usual
-        overall = float(_middle(strength[self.present]))
+        overall = float(middle(strength[self.present]))
         gain = min(overall, _MOST_GAIN) if overall > 1 else 1
         limits, muscle = gain * self._limits, reading.levels[MUSCLE]
         limits[JUMP] += _STEPS_OF_MUSCLE * muscle
-        if _middle(muscle / self._usual_muscle) > gain * _WIDESPREAD_MUSCLE:
+        if middle(muscle / self._usual_muscle) > gain * _WIDESPREAD_MUSCLE:
             limits[MUSCLE] = gain * _WIDESPREAD_MUSCLE * self._usual_muscle
         self._step_limits = limits[JUMP]
         # Written so that NaN fails each comparison.

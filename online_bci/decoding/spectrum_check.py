@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from online_bci.decoding.commands import PATIENCE
+from online_bci.decoding.likeness import ripples
 from online_bci.model.model import Spectrum
 
 _EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
@@ -30,11 +31,13 @@ def _signs(changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rise, np.sort((theta + alpha) / 2 - high)[..., count // 2]
 
 
-def learn_spectrum(powers: np.ndarray, hop: float) -> Spectrum | None:
-    """From the `band_powers` of consecutive windows with open eyes. None where a band is empty."""
+def learn_spectrum(rhythms: np.ndarray, hertz: np.ndarray, hop: float) -> Spectrum | None:
+    """From the rhythms of consecutive windows with open eyes. None where a band is empty."""
+    powers = band_powers(rhythms, hertz)
     if not len(powers) or (usual := np.median(powers, axis=0)).min() < -600:
         return None
-    return Spectrum(usual, float(np.quantile(alpha_rise(powers, usual, hop), 0.98)) + _ALPHA_MARGIN)
+    most_alpha = float(np.quantile(alpha_rise(powers, usual, hop), 0.98)) + _ALPHA_MARGIN
+    return Spectrum(usual, most_alpha, ripples(rhythms, hertz).mean(axis=0))
 
 
 def alpha_rise(powers: np.ndarray, usual: np.ndarray, hop: float) -> np.ndarray:
@@ -51,20 +54,20 @@ class SpectrumCheck:
         self._usual, self._most_alpha = spectrum.usual, spectrum.most_alpha
         self._hertz, self._hop = hertz, hop
         self._uptake = 1 - math.exp(-hop / _SMOOTHING)
-        self._alpha = self.slope = self._closed_seconds = 0.0
+        self._alpha = self._slope = self._closed_seconds = 0.0
         self.reason: str | None = None
 
     def update(self, rhythms: np.ndarray, present: np.ndarray) -> None:
         """Take a sound window's `rhythms`, of which the channels `present` count."""
         alpha, slope = _signs((band_powers(rhythms, self._hertz) - self._usual)[present])
         self._alpha += self._uptake * (float(alpha) - self._alpha)
-        self.slope += self._uptake * (float(slope) - self.slope)
+        self._slope += self._uptake * (float(slope) - self._slope)
         slack = _HYSTERESIS if self.reason else 0
         closed = self._alpha > self._most_alpha - slack
         self._closed_seconds = self._closed_seconds + self._hop if closed else 0
         if self._closed_seconds > PATIENCE:  # a day with more alpha must not lock anyone out
             self._most_alpha = self._alpha + 4 * _ALPHA_MARGIN
-        if abs(self.slope) > _MOST_SLOPE - slack:
+        if abs(self._slope) > _MOST_SLOPE - slack:
             self.reason = "spectrum"
         else:
             self.reason = "eyes_closed" if closed else None

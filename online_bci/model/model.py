@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
+from online_bci.dsp.meter import Meter
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
 from online_bci.features.family import Feature
@@ -29,10 +30,12 @@ CALIBRATE_ANEW = (
 
 class Spectrum(msgspec.Struct, frozen=True):
     """The `usual` log power (channels, 4) in the theta, alpha, low and high beta bands, and how far
-    alpha may rise over beta with open eyes."""
+    alpha may rise over beta with open eyes. `ripples` is how the log spectrum of 6-30 Hz departs
+    from a power law."""
 
     usual: np.ndarray
     most_alpha: float
+    ripples: np.ndarray
 
 
 class Baseline(msgspec.Struct, frozen=True):
@@ -167,6 +170,8 @@ def _check_parts_fit(model: Model) -> None:
         shapes += [(array, (classes,)) for array in msgspec.structs.astuple(model.adaptation)]
     if baseline.spectrum:
         shapes += [(baseline.spectrum.usual, (channels, 4))]
+        frequencies = len(Meter(model.rate, model.grid.head).hertz) // 2
+        shapes += [(baseline.spectrum.ripples, (frequencies,))]
     if (spread := model.trigger.spread) is not None:
         shapes += [(np.array(spread), (len(set(model.classes) - {"rest"}),))]
     budgets = [setting.false_commands for setting in model.trade_off]

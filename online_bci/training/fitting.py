@@ -205,9 +205,10 @@ def _with_spectrum(
     grid, trials = examples.grid, examples.trials.trials
     long = np.array([t.label == REST and t.end - t.cue >= LONG_REST for t in trials])
     ordinary = ~long[examples.trial[rows]]
-    powers = band_powers(examples.reading.rhythms[rows], Meter(grid.rate, grid.head).hertz)
+    rhythms, hertz = examples.reading.rhythms[rows], Meter(grid.rate, grid.head).hertz
     paused = np.zeros(len(examples.trial), bool)
-    if spectrum := learn_spectrum(powers[ordinary], grid.hop):
+    if spectrum := learn_spectrum(rhythms[ordinary], hertz, grid.hop):
+        powers = band_powers(rhythms, hertz)
         paused[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
     return replace(baseline, spectrum=spectrum), paused
 

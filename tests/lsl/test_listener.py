@@ -133,9 +133,9 @@ def test_a_question_is_answered_by_what_follows_it(pair):
             outlets.push(ok(now()))
 
     with alongside(threading.Event(), tick):
-        answer = listener.ask(["<right>", "left"], seconds=60, confidence=0.9)
+        answer = listener.ask(["<right>", "left"], seconds=60, confidence=0.85)
         assert answer.choice == "left"
-        assert 0.9 <= answer.confidence < 0.91  # 3 to 1, squared, after two windows
+        assert answer.confidence == pytest.approx(0.9)  # 3 to 1, squared, after two windows
         assert MODEL.window <= answer.seconds < 60
         with pytest.raises(bci.BCIError, match="no class up"):
             listener.ask(["left", "up"], seconds=60)

@@ -37,11 +37,11 @@ class Split:
         return recordings, {"events": events if any(events) else None, "rest": self.rest}
 
 
-def subjects(folder: str, length: int) -> list[str]:
+def subjects(folder: str, length: int, pattern: str = "*") -> list[str]:
     """The first `length` characters of the files' names."""
     if not (DATA / folder).is_dir():
         sys.exit(f"There is no {DATA / folder}. Set ONLINE_BCI_DATA; see docs/accuracy.md.")
-    return sorted({path.name[:length] for path in (DATA / folder).iterdir()})
+    return sorted({path.name[:length] for path in (DATA / folder).glob(pattern)})
 
 
 def physionet_run(subject: str, number: int) -> Path:
@@ -59,7 +59,7 @@ def graz() -> Iterator[Split]:
 
 def physionet_pairs(rest: str | None = None) -> Iterator[Split]:
     """Each two-class task, leaving one run out."""
-    for subject in subjects("physionet", 4):
+    for subject in subjects("physionet", 4, "*.edf"):
         for task, (numbers, events) in TASKS.items():
             runs: list[Run] = [(physionet_run(subject, number), events) for number in numbers]
             for run in runs:
@@ -68,7 +68,7 @@ def physionet_pairs(rest: str | None = None) -> Iterator[Split]:
 
 def physionet_five(channels: list[str] | None = None) -> Iterator[Split]:
     """Four classes and rest, leaving out one run of each task."""
-    for subject in subjects("physionet", 4):
+    for subject in subjects("physionet", 4, "*.edf"):
         pairs: list[list[Run]] = [
             [(physionet_run(subject, numbers[index]), events) for numbers, events in TASKS.values()]
             for index in range(3)

@@ -1,6 +1,6 @@
-"""Commands, the signal check and the test against chance, on held-out public recordings.
+"""The signal check and the test against chance, on held-out public recordings.
 
-python tools/benchmarks/safety.py [commands] [check] [shuffled] [--jobs 2] [--shuffles 200]
+python tools/benchmarks/safety.py [check] [shuffled] [--jobs 2] [--shuffles 200]
 """
 
 import argparse
@@ -23,15 +23,6 @@ def calibrated(split: Split) -> bci.Model:
     logging.disable(logging.WARNING)
     recordings, cues = split.read(split.train)
     return bci.calibrate(recordings, jobs=1, **cues)
-
-
-def commands(split: Split) -> list[float]:
-    model = calibrated(split)
-    recordings, cues = split.read(split.test)
-    task = bci.evaluate(model, recordings, **cues)["commands"]
-    idle = bci.evaluate(model, [public_data.physionet_run(split.subject[:4], 1)])["commands"]
-    shares = [model.above_chance, task["hit_rate"], task["wrong_rate"]]
-    return [*shares, task["false_per_minute"], idle["false_per_minute"]]
 
 
 def disturb(window: np.ndarray, fault: str, rate: float, random: np.random.Generator) -> None:
@@ -110,16 +101,12 @@ def show(header: list[str], names: list[str], results: list[list[float]]) -> Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["commands", "check", "shuffled"])
+    parser.add_argument("parts", nargs="*", default=["check", "shuffled"])
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--shuffles", type=int, default=200, help="for auto; others get a fifth")
     arguments = parser.parse_args()
     workers = Parallel(arguments.jobs)
 
-    if "commands" in arguments.parts:
-        splits = list(public_data.physionet_pairs(rest="T0"))
-        header = ["Subject", "Beats chance", "Hit", "Wrong", "False, rest periods", "False, run 1"]
-        show(header, [s.subject for s in splits], workers(map(delayed(commands), splits)))
     if "check" in arguments.parts:
         for splits in (list(public_data.physionet_pairs()), list(public_data.graz())):
             names = [split.subject.split()[0] for split in splits]
