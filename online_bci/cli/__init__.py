@@ -59,7 +59,10 @@ def main() -> None:
     )
     asked = [name for name in COMMANDS if [name] == sys.argv[1:2]]
     for name in asked or COMMANDS:
-        app.command(name)(import_module(f"online_bci.cli.{name}").command)
+        command = import_module(f"online_bci.cli.{name}").command
+        # The overview shows only summaries, and Typer is slow to build each command's options.
+        summary_only = sys.argv[1:] in ([], ["--help"])
+        app.command(name, help=command.__doc__)((lambda: None) if summary_only else command)
     show_notices()
     try:
         # Typer expands patterns on Windows, even quoted ones. For `compare`, each is one person.
