@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # SIGBREAK is how Windows asks a console program to end. SIGHUP comes when the terminal is closed.
-_NAMES = ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
+_NAMES = ("SIGINT", "SIGTERM", "SIGQUIT", "SIGBREAK", "SIGHUP")
 _SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _HANGUP = getattr(signal, "SIGHUP", None)
 _CONSOLE_CLOSED = 2  # CTRL_CLOSE_EVENT
