@@ -123,6 +123,8 @@ def _parse(text: str) -> dict[str, str] | list[str] | None:
         event, equals, label = piece.partition("=")
         if equals and not event.strip():  # a name such as "=1+1"
             event, equals, label = piece.rpartition("=") if "=" in label else (piece, "", "")
+        elif "=" in label.lstrip("="):  # a name such as "hand=left"
+            event, equals, label = piece.rpartition("=")
         pieces.append(event)
         if equals:
             event, pieces = ",".join(pieces).strip(), []

@@ -1,5 +1,6 @@
 """What a recording holds, and what to try with it."""
 
+import re
 from collections import Counter
 from contextlib import suppress
 from typing import Any
@@ -60,7 +61,10 @@ def _trials(recording: Recording) -> tuple[Trials, list[str]]:
     with suppress(BCIError):
         return find_trials([recording]), []
     classes, rest = likely_classes([recording])
-    options = ["--events", ",".join(classes), *(["--rest", rest] if rest else [])]
+    # In --events, "=" parts an event from its class, so a name that holds one needs a class too.
+    renamed = [f"{name}={'_'.join(re.findall(r'[^=,]+', name))}" for name in classes]
+    listed = renamed if any("=" in name for name in classes) else classes
+    options = ["--events", ",".join(listed), *(["--rest", rest] if rest else [])]
     try:
         return find_trials([recording], events=classes, rest=rest), options
     except BCIError as error:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from online_bci.decoding.decision import REST
 from online_bci.errors import BCIError
 from online_bci.recordings.events import event_name
-from online_bci.text import listing
+from online_bci.text import listing, printable
 
 OWN_CUE = re.compile(r"(?:Comment/)?cue/(.+)")  # BrainVision puts a type before every marker
 
@@ -114,6 +114,7 @@ def find_events(asked: str, names: Iterable[str]) -> list[str]:
     key = event_key(asked)
     return (
         [name for name in names if name.casefold() == asked.casefold()]
+        or [name for name in names if printable(name) == asked]  # as a terminal showed it
         or [name for name in names if key in (event_key(name), usual_class(name))]
         or [name for name in names if key in map(event_key, name.split("/"))]  # MNE's tags
         or [name for name in names if "*" in asked and fnmatchcase(name, asked)]

@@ -84,12 +84,20 @@ def test_no_command_is_suggested_that_would_fail(tmp_path, capsys, events, gain,
     assert reason in shown and "Next:" not in shown
 
 
-def test_the_suggestion_among_start_and_end_markers_runs(tmp_path, capsys, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "suggested"),
+    [
+        ("{}", "1,2,3"),
+        ("hand={}", "hand=1=hand_1,hand=2=hand_2,hand=3=hand_3"),
+        ("\x1b[{}m", r"\x1b[1m,\x1b[2m,\x1b[3m"),
+    ],
+)
+def test_the_suggestion_among_other_markers_runs(tmp_path, capsys, monkeypatch, name, suggested):
     monkeypatch.chdir(tmp_path)
-    session = repeating(6, ("1111", 1), ("{}", 1), ("9", 4), order="132233111232")
+    session = repeating(4, ("1111", 1), (name, 1), ("9", 3.6), order="132233112")
     write_recording(session, tmp_path / "run.xdf")
-    assert call("inspect", "run.xdf", "--json") == 0
-    command = json.loads(capsys.readouterr().out)["command"]
-    assert command == "online-bci calibrate run.xdf --events 1,2,3"
-    assert call(*command.split()[1:], "--no-report", "--json") == 0
-    assert json.loads(capsys.readouterr().out)["trials"] == 12
+    assert call("inspect", "run.xdf") == 0
+    words = shlex.split(capsys.readouterr().out.split("Next: online-bci ")[1])
+    assert words == ["calibrate", "run.xdf", "--events", suggested]
+    assert call(*words, "--no-report", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["trials"] == 9

@@ -129,7 +129,10 @@ def _label_epochs(contents: Contents, file: LabelFile) -> None:
     own = [segment.events[0].name if segment.events else UNKNOWN_CUE for segment in segments]
     open_to_labels = [n for n, name in enumerate(own) if name == UNKNOWN_CUE]
     numbers = open_to_labels if len(open_to_labels) == len(labels) else range(len(segments))
-    if len(numbers) != len(labels):
+    # A list that also covers the trials that show their class must agree with them.
+    pairs = zip(numbers, labels, strict=False)
+    clashes = open_to_labels and any(own[n] not in (UNKNOWN_CUE, label) for n, label in pairs)
+    if len(numbers) != len(labels) or clashes:
         raise BCIError(
             f"The {len(labels)} labels in {file.path} don't fit its {len(segments)} trials. "
             "Give the labels of this very recording with --labels, or check --axes."
@@ -142,7 +145,10 @@ def _label_epochs(contents: Contents, file: LabelFile) -> None:
         segments[number].events = [
             Event(label or UNKNOWN_CUE, cues[0].onset if cues else contents.zero)
         ]
-    contents.notices.append(f"The classes of {len(labels)} cues are taken from {file.path.name}.")
+    instead = "" if open_to_labels else ", instead of its own"
+    contents.notices.append(
+        f"The classes of {len(labels)} trials are taken from {file.path.name}{instead}."
+    )
 
 
 def _agree(own: list[str], labels: list[str]) -> bool:

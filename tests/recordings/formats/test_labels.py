@@ -119,6 +119,9 @@ def test_labels_that_were_given_are_never_dropped(tmp_path):
     assert_trials(read_recording(path, labels=npy(tmp_path / "other.npy", CODES)))
     with pytest.raises(BCIError, match="don't fit its 6 trials"):
         read_recording(path, labels=labels)
+    half = save(tmp_path / "b.npz", X=TRIALS, y=[2, 2, 2, *[np.nan] * 3], fs=100)
+    with pytest.raises(BCIError, match="don't fit"):
+        read_recording(half, labels=tmp_path / "other.npy")
     (tmp_path / "truth").mkdir()
     assert said(read_recording(path, labels=tmp_path / "truth"), "has no labels under")
 
