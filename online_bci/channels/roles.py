@@ -75,6 +75,8 @@ def role_by_name(name: str) -> str | None:
 
 def is_event_type(stream_type: str) -> bool:
     """Whether a stream's type, such as Markers or Cues, says that it carries events."""
+    if re.search("eeg|meg|exg", stream_type.casefold()):  # a signal with its markers
+        return False
     return role_by_name(stream_type) in (TRIGGER, LABEL) or words(stream_type) == "cues"
 
 

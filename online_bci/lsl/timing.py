@@ -8,6 +8,10 @@ from online_bci.lsl.stamps import FOREIGN_SECONDS
 from online_bci.recordings.formats.sample_times import rough_period, stamp_unit, unit_notice
 
 CHECK_SECONDS = 2.5
+STUCK = (
+    "Its stamps don't keep time, so cues can't be placed. "
+    "Have its program stamp with LSL's clock, or give no stamps at all."
+)
 
 _LATEST, _EARLIEST = 1.5, -0.75  # s by which a stamp may be older, or newer, than its arrival
 
@@ -52,10 +56,7 @@ class TimingCheck:
         unit = stamp_unit(advance / longer, rate)
         usual = min(advance, rough_period(stamps) * len(stamps) or advance)  # breaks aside
         if advance * unit < shorter / 2 or usual * unit > longer * 2:
-            self.problem = (
-                "Its stamps don't keep time, so cues can't be placed on it. "
-                "Have its program stamp with LSL's clock, or give no stamps at all."
-            )
+            self.problem = STUCK
             return
         if unit != 1:
             self.notes["unit"] = unit_notice("Its", unit)

@@ -11,7 +11,7 @@ import numpy as np
 from online_bci.lsl.discovery import check_rate
 from online_bci.lsl.inlet import Inlet
 from online_bci.lsl.library import now
-from online_bci.lsl.timing import TimingCheck
+from online_bci.lsl.timing import CHECK_SECONDS, STUCK, TimingCheck
 from online_bci.recordings.formats.sample_times import stamp_unit
 from online_bci.recordings.markers import marker_events
 
@@ -73,12 +73,15 @@ class Track:
         """Note samples that have been written."""
         if self._timing:
             self._timing.add(stamps, now(), inlet.measured_offset())
-            for topic in self._timing.notes.keys() - self._told:
-                self._told.add(topic)
-                logger.warning('"%s": %s', inlet.advert.name, self._timing.notes[topic])
+            notes = self._timing.notes
             self.on_samples(samples)
         else:
-            self._markers.setdefault(inlet.advert.uid, _Markers(inlet)).add(samples, stamps)
+            markers = self._markers.setdefault(inlet.advert.uid, _Markers(inlet))
+            markers.add(samples, stamps)
+            notes = {"stuck": STUCK} if markers.is_stuck else {}
+        for topic in notes.keys() - self._told:
+            self._told.add(topic)
+            logger.warning('"%s": %s', inlet.advert.name, notes[topic])
         self.connected, self.samples, self.heard = True, self.samples + len(samples), now()
 
     def say(self, *sentences: str) -> None:
@@ -99,6 +102,11 @@ class _Markers:
 
     def add(self, samples: Any, stamps: np.ndarray) -> None:
         self._chunks.append((np.array(samples, self._kind), stamps, now()))
+
+    @property
+    def is_stuck(self) -> bool:
+        (_, first, then), (_, last, latest) = self._chunks[0], self._chunks[-1]
+        return latest - then > CHECK_SECONDS and not last[-1] > first[0]
 
     def counts(self) -> Counter[str]:
         if len(chunks := self._chunks.copy()) > self._counted:

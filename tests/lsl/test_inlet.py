@@ -9,7 +9,7 @@ import numpy as np
 import pylsl
 import pytest
 
-from online_bci.lsl.discovery import Finder
+from online_bci.lsl.discovery import Advert, Finder
 from online_bci.lsl.feed import Feed
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.outlets import MarkerOutlet, SignalOutlet
@@ -103,3 +103,12 @@ def test_a_feed_hands_out_what_it_holds_after_the_sender_has_gone():
             pieces.append(feed.take(50, 0.1))
             assert not feed.is_late
     np.testing.assert_array_equal(np.concatenate([piece.samples for piece in pieces]), signal.T)
+
+
+@pytest.mark.parametrize(
+    ("kind", "count", "rate", "is_signal"),
+    [("Markers", 2, 10, False), ("EEG+Markers", 9, 250, True), ("Data", 1, 250, True)],
+)
+def test_a_declared_rate_makes_no_signal_of_markers(kind, count, rate, is_signal):
+    advert = Advert("amp", kind, count, rate, "int32", "id", "uid", "host")
+    assert advert.is_signal == advert.at_rate(160).is_signal == is_signal

@@ -121,6 +121,15 @@ def test_the_first_seconds_tell_whether_cues_can_be_placed(amplifier, tmp_path, 
     assert np.median(errors) == pytest.approx(0, abs=0.3)
 
 
+def test_markers_whose_stamps_stand_still_are_told_of(tmp_path, caplog):
+    cues = Track(unique(), signal=False)
+    with (
+        closing(MarkerOutlet(cues.name)) as outlet,
+        recording(tmp_path / "run.xdf", Track(unique(), signal=True), cues),
+    ):
+        wait_for(lambda: outlet.push("left", 1.0) or "cues can't be placed" in caplog.text)
+
+
 def test_no_guess_of_a_cloned_machines_clock_is_recorded(amplifier, tmp_path):
     clone = isolated("--time", "--monotonic", "5000", "--kill-child")
     amplifier(name := unique(), prefix=clone)
