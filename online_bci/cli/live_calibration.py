@@ -62,7 +62,7 @@ def _decode(trained: Trained, stream: str, rate: float | None, port: int | None)
     """Run the daemon until Ctrl-C, with the dashboard on the port that the session's page had."""
     from threadpoolctl import threadpool_limits
 
-    daemon = Daemon(trained.model, stream=stream)
+    daemon = Daemon(trained.model, stream=stream, rate=rate)
     with stop_on_signals() as stop, threadpool_limits(1), ExitStack() as stack:
         if port:
             page = stack.enter_context(serve_dashboard(trained.model, daemon.suspend, port=port))

@@ -67,6 +67,11 @@ class ContactCheck:
         return ""
 
     @property
+    def is_settled(self) -> bool:
+        """Whether the signal has flowed for long enough that `faults` is complete."""
+        return len(self._marks) == self._marks.maxlen
+
+    @property
     def faults(self) -> dict[str, str]:
         """The channels that have been unusable for some seconds, with their marks."""
         names, found = self.channels.names if self.channels else [], {}

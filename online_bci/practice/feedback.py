@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from online_bci.decoding.decision import NONE, REST, Decision
 from online_bci.decoding.decoder import Decoder
+from online_bci.decoding.reasons import MISLEADING, SENTENCES
 from online_bci.model.model import Model
 from online_bci.practice.history import Result
 from online_bci.recordings.timeline import REACTION
@@ -15,9 +16,11 @@ from online_bci.recordings.timeline import REACTION
 GRACE = 1.0  # s after a trial's end in which a command still belongs to it
 _BAR_HOP = 0.1  # s
 _BAR_SMOOTHING = 0.5  # s
+_LASTING = 4  # windows
 
-# Gets each class's smoothed probability, or None while the signal is disturbed, and any command.
-ShowBar = Callable[[dict[str, float] | None, str | None], None]
+# Gets each class's smoothed probability, or None while the signal is disturbed; any command; and
+# why no command can come, or "".
+ShowBar = Callable[[dict[str, float] | None, str | None, str], None]
 
 
 def outcome(result: Result) -> str:
@@ -36,6 +39,7 @@ class Feedback:
         dense = replace(model, overlap=max(model.overlap, 1 - _BAR_HOP / model.window))
         self._commands = Decoder(model, channels=channels)
         self._bar = Decoder(dense, channels=channels, insist=True)
+        self._bar.notices.quiet = True
         self._uptake = 1 - math.exp(-dense.hop / _BAR_SMOOTHING)
         self.restart()
 
@@ -60,7 +64,16 @@ class Feedback:
                 self._shares[name] += self._uptake * (probability - self._shares[name])
         if decisions or command:
             disturbed = decisions and decisions[-1].probabilities is None
-            self._show(None if disturbed else dict(self._shares), command)
+            self._show(None if disturbed else dict(self._shares), command, self._obstacle())
+
+    def _obstacle(self) -> str:
+        """What has held commands back for more than a blink."""
+        latest = [each for _, each in self._decisions[-_LASTING:]]
+        if len(latest) < _LASTING or any(
+            d.status == "ok" and d.reason not in MISLEADING for d in latest
+        ):
+            return ""
+        return SENTENCES.get(latest[-1].reason or "", "")
 
     def judge(self, cue: str, start: float, end: float) -> str:
         """Note the result of the trial between these LSL times, and return its outcome."""

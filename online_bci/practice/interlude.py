@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from online_bci.limits import LEAST_TRIALS
 from online_bci.practice.history import History
 from online_bci.practice.learning import Learner
 from online_bci.practice.programme import TITLES, describe
 from online_bci.practice.review import WHAT_TO_TRY, Advice, Score, advise, run_rows
-from online_bci.scoring.verdict import verdict
+from online_bci.scoring.verdict import headline, steering
 from online_bci.text import listing
-from online_bci.training.calibration import LEAST_TRIALS
 
 # Each action's button and key.
 _BUTTONS = {
@@ -78,9 +78,11 @@ class Interlude:
         if not self._counting:
             return Advice("warm-up", "Go on: a warm-up fits the model to today's signal.")
         if not self._rested and not self._scores:
-            return Advice("rest", "Go on with everyday rest, so that it gives no commands.")
-        usual = "free" if self._model.above_chance else "not_yet"
-        return advise(self._model.scores.get("steering", usual), list(self._scores.values()))
+            return Advice("rest", "Go on: everyday rest teaches the model what is not a command.")
+        # A warm-up scores an earlier day's model, which says little about the one that follows it.
+        practised = [run.file for run, _ in self._today if run.kind == "feedback"]
+        scores = [self._scores[file] for file in practised if file in self._scores]
+        return advise(steering(self._model.scores), scores)
 
     def view(self) -> dict[str, Any]:
         """What the page shows."""
@@ -91,7 +93,7 @@ class Interlude:
             "title": f"{TITLES[run.kind]} {state}" if run else "Ready when you are",
             "figures": score.figures() if score else [],
             "summary": score.sentence() if score else "",
-            "headline": verdict(self._model).headline if self._model else "",
+            "headline": headline(self._model.scores) if self._model else "",
             "notes": self._notes(),
             "reason": self._advice.reason,
             "advice": WHAT_TO_TRY if self._advice.stuck else [],

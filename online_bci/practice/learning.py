@@ -10,6 +10,7 @@ from typing import NamedTuple
 from online_bci.channels.quality import UNUSABLE, quality_of_stretches
 from online_bci.decoding.decision import REST
 from online_bci.errors import BCIError
+from online_bci.limits import LEAST_TRIALS
 from online_bci.model.model import Model, load_model
 from online_bci.practice.choice import Choice, choose
 from online_bci.practice.folder import Folder
@@ -21,7 +22,7 @@ from online_bci.recordings.recording import Recording, Segment
 from online_bci.recordings.trials import find_trials
 from online_bci.scoring.accuracy import outcomes
 from online_bci.scoring.evaluation import evaluate
-from online_bci.training.calibration import LEAST_TRIALS, Calibration, run_calibration
+from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.recipe import load_recipe
 
 logger = logging.getLogger(__name__)
@@ -188,8 +189,9 @@ class Learner:
 
     def _train(self, material: list[Material], progress: Progress) -> Calibration:
         recordings = [each.recording for each in material]
+        events, weights = _events(self.classes), [each.weight for each in material]
         return run_calibration(
-            recordings, load_recipe("auto"), _events(self.classes), REST, progress=progress
+            recordings, load_recipe("auto"), events, REST, progress=progress, weights=weights
         )
 
     def _compare(

@@ -7,11 +7,11 @@ from typing import Self
 
 from online_bci.decoding.decision import NONE, REST
 from online_bci.errors import BCIError
+from online_bci.limits import LEAST_TRIALS
 from online_bci.lsl.discovery import check_rate
 from online_bci.practice.folder import folder_name
 from online_bci.practice.programme import Programme
 from online_bci.recordings.cues import Timing
-from online_bci.training.calibration import LEAST_TRIALS
 
 TRIALS = 20  # of each class
 _TIMING = Timing(cross=2.0, imagery=4.0, rest=4.0)

@@ -33,6 +33,7 @@ TITLES: dict[Kind, str] = {
     "warm-up": "Warm-up",
     "feedback": "Feedback run",
 }
+WITH_FEEDBACK = ("warm-up", "feedback")
 _BAR = "A bar at the centre grows towards what the model sees, and each trial ends with its result."
 _PURPOSES: dict[Kind, str] = {
     "try-out": "This run finds out which imagery works best for you. There is no feedback yet.",
@@ -74,7 +75,7 @@ class Programme:
         if kind == "feedback" and len(classes) > 1:  # practice is for the imagery
             spare = np.flatnonzero(np.array(labels) == REST)[1::2]
             labels = [label for index, label in enumerate(labels) if index not in spare]
-        bar = {"bar": classes} if kind in ("warm-up", "feedback") else {}
+        bar = {"bar": classes} if kind in WITH_FEEDBACK else {}
         return [Trial(label, self._steps(label), describe(label)[1], bar) for label in labels]
 
     def briefing(self, kind: Kind, classes: list[str]) -> dict[str, object]:

@@ -65,7 +65,7 @@ class Score:
         """How the bar did against chance, which tells of control even before commands come."""
         beats = "beats" if self.above_chance else "does not beat"
         return (
-            f"The bar favoured the right answer in {self.accuracy:.0%} of the trials. Chance is "
+            f"The bar favoured the cue in {self.accuracy:.0%} of the trials. Chance is "
             f"{self.chance:.0%}, and this run {beats} it."
         )
 
@@ -107,7 +107,7 @@ def comparison(learned: Learned) -> str:
     new, old = learned.held_out
     choice = "The new model is now in use" if learned.current else "The earlier model stays in use"
     return (
-        f"{choice}: on today's held-out trials, the new one gets {new:.0%} of the windows right "
+        f"{choice}: on today's held-out trials, the new one gets {new:.0%} of the windows correct "
         f"and the earlier one {old:.0%}."
     )
 

@@ -23,7 +23,7 @@ from online_bci.practice.history import Began, Counted, Ended, Imagery, Kind, Re
 from online_bci.practice.interlude import Interlude
 from online_bci.practice.learning import Learner
 from online_bci.practice.plan import Wishes
-from online_bci.practice.programme import TITLES, describe
+from online_bci.practice.programme import TITLES, WITH_FEEDBACK, describe
 from online_bci.practice.reel import Reel
 from online_bci.practice.review import comparison
 from online_bci.practice.screen import Screen
@@ -34,13 +34,14 @@ from online_bci.training.calibration import Calibration
 
 logger = logging.getLogger(__name__)
 
+_LEAD_IN = 6.0  # s
 _RESUMED_WITHIN = timedelta(hours=2)  # later, the cap has surely been off
 
 
 class Venue(Screen, Protocol):
     """A screen that can also move a bar, show a report and host the game."""
 
-    def show_bar(self, shares: dict[str, float] | None, command: str | None) -> None:
+    def show_bar(self, shares: dict[str, float] | None, command: str | None, hint: str) -> None:
         """Move the bar. `shares` is None while the signal is disturbed."""
 
     def offer_report(self, path: Path, calibration: Calibration | None) -> bool:
@@ -258,7 +259,7 @@ class Sitting:
         self._news += [
             f"The best {'pair' if len(choice.classes) > 1 else 'is a single switch'}: {names}.",
             f"Allowing for having picked the best, expect about {choice.accuracy:.0%} of the "
-            f"trials right, rest included. Chance is {choice.chance:.0%}.",
+            f"trials correct, rest included. Chance is {choice.chance:.0%}.",
         ]
         self.folder.add(Imagery(choice.classes))
 
@@ -280,6 +281,11 @@ class Sitting:
         """Brief the user and record a run, unless they go back."""
         classes = classes or self._learner.classes
         briefing = self.wishes.programme.briefing(kind, classes)
+        current = self._learner.current()
+        if kind in WITH_FEEDBACK and current and not current[1].above_chance:
+            briefing["problem"] = (
+                "Until your model beats chance, the bar moves but no command comes."
+            )
         if (
             self.stage.ask(["start", "back"], lambda: self.stage.show("brief", **briefing))[0]
             == "back"
@@ -289,8 +295,8 @@ class Sitting:
             self.folder.add(Counted(instead_of.file, False))
             self._learn()
         getting_ready.await_signal(self.stage, self.signal, self.contact)
-        current = self._learner.current() if kind in ("warm-up", "feedback") else None
-        if kind in ("warm-up", "feedback") and not current:
+        current = self._learner.current() if kind in WITH_FEEDBACK else None
+        if kind in WITH_FEEDBACK and not current:
             kind = "first"
         path = self.folder.new_recording(kind)
         run = Run(
@@ -313,7 +319,9 @@ class Sitting:
         self.contact.on_signal = feedback.take if feedback else None
         try:
             with self.reel.into(self.folder.recording(run)):
-                conductor.run(self.wishes.programme.trials(run.kind, run.classes))
+                programme = self.wishes.programme
+                lead_in = _LEAD_IN if feedback else 0.0
+                conductor.run(programme.trials(run.kind, run.classes), lead_in=lead_in)
         finally:
             self.contact.on_signal = None
             self.mark(PAUSE, now())

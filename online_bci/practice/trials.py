@@ -17,6 +17,7 @@ from online_bci.recordings.cues import CANCEL, PAUSE, REST, Step, cue_stream, cu
 from online_bci.text import listing
 
 _DRAWING = 3.0  # s for the page to draw a cue; a hidden tab never does
+_RELAX = "Relax, with your eyes open"
 _TASK, _AFTERMATH = 1, 3  # the steps of a trial: its imagery, and the first after its end
 
 Mark = Callable[[str, float], None]
@@ -70,13 +71,20 @@ class Conductor:
     ending: str = ""
     done: list[Trial] = field(default_factory=list)
 
-    def run(self, trials: Sequence[Trial], break_every: int | None = None) -> None:
-        """An interrupted trial is void and comes again, at a place that can't be foreseen."""
+    def run(
+        self, trials: Sequence[Trial], break_every: int | None = None, lead_in: float = 0.0
+    ) -> None:
+        """An interrupted trial is void and comes again, at a place that can't be foreseen.
+
+        `lead_in` seconds of relaxing come first, in which a decoder finds the level of rest.
+        """
         self._total, rng = len(trials), np.random.default_rng()
-        self._known_faults = set(self.contact.faults)
+        self._borne = self.contact.faults  # those that the user has seen and gone on with
         order = list(trials)
         while (count := len(self.done)) < self._total:
             try:
+                self._connection = self.signal.connections
+                self._relax(0 if self.done else lead_in)
                 self._trial(order[count])
                 pause = "Take a break" if break_every and (count + 1) % break_every == 0 else None
             except _Interrupted as interruption:
@@ -87,8 +95,13 @@ class Conductor:
                 if self._pause(pause) == "train":
                     return
 
+    def _relax(self, seconds: float) -> None:
+        if seconds:
+            until = self._present(Step(PAUSE, seconds), {"words": _RELAX}) + seconds
+            while now() < until:
+                self._watch()
+
     def _trial(self, trial: Trial) -> None:
-        self._connection = self.signal.connections
         details = trial.details | ({"words": trial.words} if trial.words else {})
         stamps: list[float] = []
         unfinished = False  # whether imagery or rest has begun that doesn't count yet
@@ -139,7 +152,14 @@ class Conductor:
             raise _Interrupted("The page was closed")
         if not self.signal.flowing or self.signal.connections != self._connection:
             raise _Interrupted("The signal was lost")
-        if lost := [name for name in self.contact.faults if name not in self._known_faults]:
+        faults = self.contact.faults
+        # One that was mended is watched again. Noise comes and goes, and would never let up.
+        self._borne = {
+            name: mark
+            for name, mark in self._borne.items()
+            if name in faults or mark == "noisy" or not self.contact.is_settled
+        }
+        if lost := [name for name in faults if name not in self._borne]:
             raise _Interrupted(f"{listing(lost, 6)} lost contact")
 
     def _pause(self, title: str) -> str:
@@ -161,7 +181,7 @@ class Conductor:
             )
             action = self.stage.tick()
             if action == "train" or (action == "start" and ready):
-                self._known_faults = set(self.contact.faults)
+                self._borne |= self.contact.faults
                 if self.feedback:
                     self.feedback.restart()
                 return action

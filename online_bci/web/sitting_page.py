@@ -24,9 +24,11 @@ class SittingPage(SessionPage):
     stages = "sitting"
     _calibration: Calibration | None = None
 
-    def show_bar(self, shares: dict[str, float] | None, command: str | None) -> None:
+    def show_bar(self, shares: dict[str, float] | None, command: str | None, hint: str) -> None:
         """Move the bar. `shares` is None while the signal is disturbed."""
-        self._server.call(self._hub.send, {"bar": {"shares": shares, "command": command}})
+        self._server.call(
+            self._hub.send, {"bar": {"shares": shares, "command": command, "hint": hint}}
+        )
 
     def offer_report(self, path: Path, calibration: Calibration | None) -> bool:
         """Offer the report at `path`, written on demand from `calibration`. False if it can't."""
@@ -38,7 +40,7 @@ class SittingPage(SessionPage):
         self, model: Model, signal: Track, names: list[str] | None, laps: Path
     ) -> Iterator[str]:
         """Run the daemon and its dashboard while the block lasts. Yields the game's address."""
-        daemon = Daemon(model, stream=signal.name, channels=names)
+        daemon = Daemon(model, stream=signal.name, channels=names, rate=signal.rate)
         dashboard = Dashboard(model, daemon.suspend, port=0, laps=laps)
         daemon.observers.append(dashboard.publish)
 

@@ -65,9 +65,9 @@ function buildBar(classes, cued) {
   $("#bar").replaceChildren(...arms.values());
 }
 
-export function moveBar({ shares, command }) {
+export function moveBar({ shares, command, hint }) {
   if ($("#bar").hasAttribute("hidden")) return;
-  write($("#hint"), shares ? "" : "The signal is disturbed: keep still");
+  write($("#hint"), hint);
   for (const [name, arm] of arms) {
     arm.querySelector(".fill").setAttribute("width", REACH * (shares?.[name] ?? 0));
     if (name === command) arm.classList.add("fired");

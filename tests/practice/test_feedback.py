@@ -1,0 +1,64 @@
+"""Trials' results, and the advice that follows from them."""
+
+import pytest
+
+import online_bci as bci
+from online_bci.practice.feedback import Feedback
+from online_bci.practice.history import Result
+from online_bci.practice.review import Score, advise
+from online_bci.recordings.trials import find_trials
+from online_bci.simulation.run import simulate_recording
+
+
+def test_results_come_from_the_real_commands_and_the_bar_from_denser_windows(model):
+    recording, bars = simulate_recording(seed=5, minutes=1), []
+    feedback = Feedback(model, recording.channels, lambda shares, *_: bars.append(shares))
+    signal, sent = recording.segments[0].signal, 0
+    trials = [trial for trial in find_trials([recording]).trials if trial.label != "rest"]
+    for trial in trials:
+        while sent < (trial.end + 1.1) * recording.rate:
+            sent += 25
+            feedback.take(signal[:, sent - 25 : sent], 1000 + sent / recording.rate)
+        feedback.judge(trial.label, 1000 + trial.cue, 1000 + trial.end)
+
+    fired = [each for each in bci.predict(model, recording) if each.command != "none"]
+    expected = [
+        next((each.command for each in fired if t.cue + 0.5 < each.time <= t.end + 1), None)
+        for t in trials
+    ]
+    assert any(expected) and [result.command for result in feedback.results] == expected
+    assert len(bars) >= 8 * sent / recording.rate
+    assert len({shares["left"] for shares in bars if shares}) > 0.8 * len(bars)
+
+
+def run(hits, control=True):
+    """Twenty trials of imagery and five of rest. Without control the bar always favours left."""
+    cues = ["left", "right"] * 10 + ["rest"] * 5
+    results = [
+        Result(cue, cue if number < hits else None, None, cue if control else "left")
+        for number, cue in enumerate(cues)
+    ]
+    return Score.of(results, ["left", "right"])
+
+
+def test_a_bar_that_always_leans_one_way_is_at_chance():
+    score = run(0, control=False)
+    assert score.accuracy == score.chance and not score.above_chance
+    assert "does not beat" in score.sentence()
+
+
+@pytest.mark.parametrize(
+    "steering, runs, action, stuck",
+    [
+        ("free", [], "feedback", False),
+        ("free", [(16,)], "play", False),
+        ("asked", [(4,), (6,), (9,)], "feedback", False),
+        ("asked", [(4,), (6,), (6,)], "play", False),
+        ("free", [(13,), (9,), (5,)], "quit", False),
+        ("free", [(0, False)], "feedback", True),
+        ("not_yet", [(0, False)] * 3, "quit", True),
+    ],
+)
+def test_the_advice_after_a_run(steering, runs, action, stuck):
+    advice = advise(steering, [run(*each) for each in runs])
+    assert (advice.action, advice.stuck) == (action, stuck)

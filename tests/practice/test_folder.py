@@ -1,0 +1,90 @@
+"""A person's folder and the format of its history."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from online_bci import BCIError
+from online_bci.practice.folder import HISTORY, Folder, channel_names, model_file, people_in
+from online_bci.practice.history import Began, Ended, Imagery
+from online_bci.practice.review import run_rows
+from tests.lsl.rig import posix_only
+
+FORMAT_1 = Path(__file__).parent / "formats" / "1"
+
+
+def test_a_history_of_format_1_is_still_understood():
+    history = Folder(FORMAT_1).history
+    rows = [(r["sitting"], r["date"], r["hit"], r["counts"]) for r in run_rows(history)]
+    assert rows == [(1, "2 Mar", None, True), (2, "3 Mar", 0.5, True), (2, "3 Mar", None, False)]
+    assert [run.file for run in history.cut_short()] == ["4.xdf"]
+    # The second model was worse, and the third has learned a run that was then left out.
+    assert model_file(FORMAT_1) == FORMAT_1 / "models" / "1.bci"
+    assert channel_names(FORMAT_1) == ["C3", "Cz", "C4"]
+    written = [msgspec.json.encode(entry).decode() for entry in history.entries]
+    assert written == (FORMAT_1 / HISTORY).read_text().splitlines()
+
+
+def test_a_name_is_never_a_path(tmp_path):
+    names = ["..", "../x", "/etc/x", "a\\b", "C:", "nul", "-o", "a%2Fb", "a/b", "<b>Zoë 李.", "\0"]
+    for name in names:
+        with Folder.opened(tmp_path / "people", name) as folder:
+            assert folder.path.resolve().parent == (tmp_path / "people").resolve()
+    assert sorted(people_in(tmp_path / "people")) == sorted(names)
+    for name in (" ", "x" * 300):
+        with pytest.raises(BCIError, match="empty or too long"), Folder.opened(tmp_path, name):
+            pass
+
+
+def test_one_sitting_at_a_time(tmp_path):
+    with (
+        Folder.opened(tmp_path, "A"),
+        pytest.raises(BCIError, match="Another sitting"),
+        Folder.opened(tmp_path, "A"),
+    ):
+        pass
+    with Folder.opened(tmp_path, "A") as again:
+        assert len(again.history.entries) == 1
+
+
+@posix_only
+def test_what_a_full_disk_refuses_is_written_once_there_is_room(tmp_path):
+    script = """if True:
+        import resource, sys, pathlib
+        from online_bci.errors import BCIError
+        from online_bci.practice.folder import Folder
+        from online_bci.practice.history import Began, Ended, Imagery
+        with Folder.opened(pathlib.Path(sys.argv[1]), "A") as folder:
+            folder.add(Began())
+            room = (folder.path / "history.jsonl").stat().st_size + 20
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, -1))
+            try:
+                folder.add(Imagery(["feet"]))
+            except BCIError as error:
+                print(error)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (-1, -1))
+            folder.add(Ended())
+    """
+    said = subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True)
+    assert "Free some space" in said
+    entries = Folder(tmp_path / "A").history.entries
+    assert list(map(type, entries[1:])) == [Began, Imagery, Ended]
+
+
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        ('{"entry":"person","format":2}', "format 2.*Update"),
+        ('{"entry":"counted","file":"../../x","counts":true}', "Line 1.*not understood"),
+        ('{"entry":"sitting"}', "no model yet"),
+        (None, "no person's"),
+    ],
+)
+def test_a_folder_that_gives_no_model_says_why(tmp_path, line, words):
+    if line:
+        (tmp_path / HISTORY).write_text(line)
+    with pytest.raises(BCIError, match=words):
+        model_file(tmp_path)

@@ -1,0 +1,116 @@
+"""Whole sittings in a real browser, over real LSL and in real time.
+
+python -m tools.benchmarks.sitting            # two days of person A: about 35 minutes
+python -m tools.benchmarks.sitting no-control # a simulated person without control: 15 minutes
+"""
+
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from online_bci.lsl.confinement import confined
+from online_bci.practice.folder import Folder
+from online_bci.practice.review import Score
+from tests.browser import chromium
+from tests.support import COMMAND, DATA
+from tests.web.sitter import PIPED, Sitter
+
+# Notes how often the bar moves, how long the pauses for training are, and when the page stalls.
+WATCH = """() => {
+  const seen = (window.seen = { moves: [], training: [], stall: 0 });
+  let since = 0, phase, moves = 0, barSince = null, tick = performance.now();
+  const bar = document.querySelector("#bar");
+  new MutationObserver(() => moves++).observe(bar, { subtree: true, attributeFilter: ["width"] });
+  new MutationObserver(() => {
+    const now = performance.now();
+    if (!bar.hasAttribute("hidden")) [barSince, moves] = barSince ? [barSince, moves] : [now, 0];
+    else if (barSince) [barSince] = [null, seen.moves.push((1000 * moves) / (now - barSince))];
+    if (document.body.dataset.showing === phase) return;
+    if (phase === "training") seen.training.push((now - since) / 1000);
+    [phase, since] = [document.body.dataset.showing, now];
+  }).observe(document.body, { attributeFilter: ["data-showing"] });
+  setInterval(() => {
+    const now = performance.now();
+    [seen.stall, tick] = [Math.max(seen.stall, (now - tick - 100) / 1000), now];
+  }, 100);
+}"""
+
+
+@contextmanager
+def sitting(browser, root, *simulated):
+    """Yield a sitter who has passed the signal check. Afterwards, print the page's figures."""
+    with ExitStack() as stack:
+
+        def start(*words, **options):
+            process = subprocess.Popen([*COMMAND, *map(str, words)], text=True, **options)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        start("simulate", *simulated)
+        page = stack.enter_context(browser.new_context()).new_page()
+        page.set_default_timeout(900_000)
+        sitter = Sitter(page, start("start", "A", "--folder", root, "--no-browser", **PIPED))
+        page.evaluate(WATCH)
+        page.wait_for_selector("#streams button")
+        sitter.press("Space", at="streams")
+        sitter.press("Space", at="contact")
+        yield sitter
+        seen = page.evaluate("seen")
+        sitter.finish()
+    print(
+        f"The bar moved {np.median(seen['moves']):.1f} times a second in the median trial, and "
+        f"{min(seen['moves']):.1f} in the worst. Training took "
+        f"{', '.join(f'{seconds:.1f}' for seconds in seen['training'])} s. "
+        f"The page stalled for at most {seen['stall']:.2f} s."
+    )
+
+
+def first_day(sitter):
+    sitter.press("Space", at="imagery")
+    for key in (None, "e", "g", "g"):  # the first run, everyday rest, and two with feedback
+        print(sitter.run(key).split("Space")[0], flush=True)
+
+
+def report(root):
+    """The runs with feedback, and for each sitting those after any warm-up together."""
+    pooled = {}
+    for number, run, recorded in Folder(root / "A").history.runs():
+        if recorded.results:
+            _show(f"Sitting {number}, {run.kind}", recorded.results, run.classes)
+            if run.kind == "feedback":
+                pooled.setdefault(number, []).extend(recorded.results)
+    for number, results in pooled.items():
+        _show(f"Sitting {number}, all feedback runs", results, run.classes)
+
+
+def _show(title, results, classes):
+    score = Score.of(results, classes)
+    counts = dict(Counter(score.counts))
+    print(f"{title}: hit {score.hit:.2f}, wrong {score.wrong:.2f}, {counts}. {score.sentence()}")
+
+
+def main(case="person-a"):
+    with confined(), chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        root = Path(folder)
+        if case == "no-control":
+            with sitting(browser, root, "--difficulty", 1) as sitter:
+                first_day(sitter)
+        else:
+            days = [sorted(DATA.glob(f"later-days/A-sitting{day}-*")) for day in (1, 2)]
+            with sitting(browser, root, "--like", *days[0]) as sitter:
+                first_day(sitter)
+                print(sitter.play(), flush=True)
+            with sitting(browser, root, "--like", *days[1]) as sitter:
+                for key in (None, "g", "g", "g"):  # the warm-up, and three runs after it
+                    print(sitter.run(key).split("Space")[0], flush=True)
+        report(root)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
