@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from msgspec.structs import replace
 
 from online_bci.decoding.decision import NONE, REST, Decision
 from online_bci.decoding.decoder import Decoder
@@ -31,40 +30,43 @@ def outcome(result: Result) -> str:
 
 
 class Feedback:
-    """Runs a model twice: at its own pace for the commands, and on denser windows for the bar."""
+    """Runs a model in several decoders whose windows are staggered. All of them move the bar, and
+    only the first gives commands, so these come at the model's own pace."""
 
     def __init__(self, model: Model, channels: list[str], show: ShowBar) -> None:
         self.results: list[Result] = []
         self._model, self._show = model, show
-        dense = replace(model, overlap=max(model.overlap, 1 - _BAR_HOP / model.window))
-        self._commands = Decoder(model, channels=channels)
-        self._bar = Decoder(dense, channels=channels, insist=True)
-        self._bar.notices.quiet = True
-        self._uptake = 1 - math.exp(-dense.hop / _BAR_SMOOTHING)
+        count = math.ceil(model.hop / _BAR_HOP - 1e-9)
+        self._decoders = [Decoder(model, channels=channels, insist=n > 0) for n in range(count)]
+        for decoder in self._decoders[1:]:
+            decoder.notices.quiet = True
+        self._offsets = [round(n * model.hop * model.rate / count) for n in range(count)]
+        self._uptake = 1 - math.exp(-model.hop / count / _BAR_SMOOTHING)
         self.restart()
 
     def restart(self) -> None:
         """Start anew after a pause, which may have held a gap."""
-        self._commands.reset()
-        self._bar.reset()
-        self._seconds = 0.0
-        self._decisions: list[tuple[float, Decision]] = []  # each with its LSL time
+        for decoder in self._decoders:
+            decoder.reset()
+        self._samples = 0
+        self._decisions: list[tuple[float, Decision]] = []  # the first decoder's, with LSL times
         self._shares = {name: float(name == REST) for name in self._model.classes}
 
     def take(self, chunk: np.ndarray, arrived: float) -> None:
         """Decode (channels, samples), whose last sample came at the LSL time `arrived`."""
-        self._seconds += chunk.shape[1] / self._model.rate
-        command = None
-        for decision in self._commands.push(chunk):
-            self._decisions.append((arrived - self._seconds + decision.time, decision))
-            command = command if decision.command == NONE else decision.command
-        decisions = self._bar.push(chunk)
-        for decision in decisions:
+        before, self._samples = self._samples, self._samples + chunk.shape[1]
+        windows = [
+            (arrived + (offset - self._samples) / self._model.rate + each.time, offset, each)
+            for decoder, offset in zip(self._decoders, self._offsets, strict=True)
+            for each in decoder.push(chunk[:, max(0, offset - before) :])
+        ]
+        for time, offset, decision in sorted(windows, key=lambda window: window[0]):
+            if offset == 0:
+                self._decisions.append((time, decision))
             for name, probability in (decision.probabilities or {}).items():
                 self._shares[name] += self._uptake * (probability - self._shares[name])
-        if decisions or command:
-            disturbed = decisions and decisions[-1].probabilities is None
-            self._show(None if disturbed else dict(self._shares), command, self._obstacle())
+            command = decision.command if offset == 0 and decision.command != NONE else None
+            self._show(decision.probabilities and dict(self._shares), command, self._obstacle())
 
     def _obstacle(self) -> str:
         """What has held commands back for more than a blink."""
