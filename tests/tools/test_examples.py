@@ -1,13 +1,13 @@
 import json
-import runpy
 import signal
 import sys
 from contextlib import closing
+from dataclasses import replace
 from subprocess import PIPE
 
-import pytest
-
 from online_bci import Decision
+from online_bci.decoding.asking import Respondent
+from online_bci.lsl.decision_outlets import DecisionOutlets
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import MarkerOutlet
 from online_bci.simulation.run import simulate_recording
@@ -15,41 +15,27 @@ from tests.lsl.rig import Lines, posix_only, send, unique
 from tests.support import ROOT, wait_for
 
 EXAMPLES = ROOT / "tools" / "examples"
-wheelchair = runpy.run_path(str(EXAMPLES / "wheelchair.py"))
 
 
-def speeds(script, seconds):
-    """The chair's speed in each frame, for decisions given as {frame: (status, command)}."""
-    controller = wheelchair["Controller"]({"feet": (0.5, 0.0)}, silence=0.8)
-    chair, result = wheelchair["Chair"](), []
-    for frame in range(seconds * 20):
-        if frame in script:
-            status, command = script[frame]
-            controller.hear(Decision(time=0, status=status, command=command), frame / 20)
-        chair.drive(*controller.target(frame / 20), 0.05)
-        result.append(chair.speed)
-    return result
+def test_the_chair_stops_at_a_junction_asks_and_turns_the_way_of_the_answer(start):
+    name, model = unique(), Respondent(["feet", "left", "right"], 1.0, 0.5, weight=1.0)
+    script = (EXAMPLES / "wheelchair.py", "--name", name, "--junction", 0.05)
+    chair = start(*script, program=[sys.executable], stdout=PIPE, stderr=PIPE)
+    frames, said = Lines(chair.stdout, json.loads), Lines(chair.stderr, str.strip)
 
+    def think(thought, command, until):
+        shares = dict.fromkeys(model.classes, 0.01) | {thought: 0.98}
+        decision = Decision(time=0, status="ok", probabilities=shares, command=command)
+        wait_for(lambda: outlets.push(replace(decision, time=now())) or until())
 
-DRIVING = dict.fromkeys(range(0, 40, 10), ("ok", "feet"))
-IDLING = dict.fromkeys(range(40, 100, 10), ("ok", "none"))
-
-
-def test_the_chair_ramps_up_and_rolls_out():
-    result = speeds(DRIVING | IDLING, 5)
-    assert max(result) == 0.5 and result[-1] == 0
-    assert max(abs(a - b) for a, b in zip(result, result[1:], strict=False)) < 0.026
-
-
-@pytest.mark.parametrize("status", ["artifact", "bad_signal", "no_signal", "late"])
-def test_any_other_status_stops_it_until_a_new_command(status):
-    result = speeds(DRIVING | {35: (status, "feet")} | IDLING, 5)
-    assert result[34] == 0.5 and not any(result[36:])
-
-
-def test_silence_stops_it_within_a_second():
-    result = speeds(DRIVING, 4)
-    assert result[30] == 0.5 and not any(result[30 + 19 :])
+    with closing(DecisionOutlets(name, model)) as outlets:
+        think("feet", "feet", until=lambda: said)
+        assert said == ["A junction: left or right?"]
+        think("right", "none", until=lambda: "Turning right." in said)
+        junction = frames[-1]
+        assert junction["x"] >= 0.05 and junction["speed"] == 0
+        think("left", "none", until=lambda: frames[-1]["heading"] < -1.3 and not frames[-1]["turn"])
+    assert (frames[-1]["x"], frames[-1]["y"]) == (junction["x"], 0)
 
 
 @posix_only

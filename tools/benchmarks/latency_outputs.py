@@ -19,10 +19,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from latency import HEADER, race, scratch, show, show_header, simulate
+from latency import HEADER, prepare, race, scratch, show, show_header, simulate
 from processes import ONLINE_BCI, started
 
-import online_bci as bci
 from online_bci.lsl.confinement import confined
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
@@ -32,6 +31,7 @@ from tests.sources.playback import write_playback
 from tests.support import wait_for
 
 INSIDE = "ONLINE_BCI_BENCHMARK_IS_ISOLATED"
+EAGER = ("--insist", "--repeat", "--false-commands", 10)  # so that the outputs have work
 
 
 @contextmanager
@@ -59,7 +59,7 @@ def delay(options: argparse.Namespace) -> None:
             f"serial://{os.ttyname(serial)}",
         )
         outputs = (*(f"--send={url}" for url in urls), "--log", Path(scratch.name, "log.jsonl"))
-        daemons = {"none": ["--hold"], "all": ["--hold", *outputs]}
+        daemons = {"none": EAGER, "all": (*EAGER, *outputs)}
         for number, order in enumerate((["none", "all"], ["all", "none"]), 1):
             results = race(order, 64, 32, options.seconds, daemons=daemons)
             for contestant, result in zip(order, results, strict=True):
@@ -72,11 +72,10 @@ def stop(options: argparse.Namespace) -> None:
     """The amplifier is frozen, so its stream stays connected and only the silence tells."""
     title = "From the amplifier's stop until the base gets a speed of zero"
     show_header(title, "stops", "median s", "longest s", "messages a second", "CPU % of `board`")
-    model, run = Path(scratch.name, "eager.bci"), simulate(8, 10, seed=2)
-    bci.calibrate([simulate(8, 3, seed=0)], false_commands=20).save(model)
+    model, run = prepare(8)[0], simulate(8, 10, seed=2)
     played = write_playback(Path(scratch.name, "run.csv"), "cyton", 1e6 * run.segments[0].signal, 1)
     amplifier = (*ONLINE_BCI, "board", *played, "--channels", ",".join(run.channels))
-    daemon = (*ONLINE_BCI, "decode", model, "--insist", "--send", "ros2:///cmd_vel?seconds=59")
+    daemon = (*ONLINE_BCI, "decode", model, *EAGER, "--send", "ros2:///cmd_vel?seconds=59")
     quiet = {"stderr": subprocess.DEVNULL}
     with base() as heard, started(*daemon, **quiet), started(*amplifier, **quiet) as board:
         wait_for(lambda: heard)

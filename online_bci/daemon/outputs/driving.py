@@ -30,8 +30,8 @@ class Driver:
     """Ramps towards the motion of the last command, which lasts for `seconds`.
 
     With `seconds` None, a command lasts until the next decision, as suits held commands. On any
-    status but `ok`, or after `silence` seconds without a decision, the motion is zero at once, and
-    only a new command starts it again. All times are on one clock of the caller's choice.
+    status but `ok`, while commands are held back, or after `silence` seconds without a decision,
+    the motion is zero at once, and only a new command starts it again. All times are on one clock.
     """
 
     def __init__(
@@ -53,9 +53,10 @@ class Driver:
 
     def hear(self, decision: Decision, now: float) -> None:
         """Take in a decision that has just arrived."""
-        if decision.status != "ok" or now > self._safe_until:
+        in_doubt = decision.status != "ok" or decision.reason is not None
+        if in_doubt or now > self._safe_until:
             self.halt()
-        if decision.status != "ok":
+        if in_doubt:
             return
         self._safe_until = now + self._silence
         if decision.command in self._motions or self._seconds is None:

@@ -37,6 +37,14 @@ def test_any_other_status_stops_it_at_once_and_until_a_new_command(status):
     assert result[34] == 0.5 and not any(result[35:])
 
 
+def test_it_stops_at_once_when_commands_are_held_back():
+    driver = Driver({"feet": FORWARD}, silence=0.8)
+    driver.hear(Decision(time=0, status="ok", command="feet"), 0)
+    assert driver.motion(0) == STILL != driver.motion(0.2)
+    driver.hear(Decision(time=0, status="ok", reason="stuck"), 0.2)
+    assert driver.motion(0.2) == STILL
+
+
 def test_silence_stops_it_within_a_second_and_until_a_new_command():
     result = speeds(DRIVING | {50: ("ok", "none")}, 4)
     assert result[45] == 0.5 and not any(result[47:])
