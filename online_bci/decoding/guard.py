@@ -135,9 +135,9 @@ class Guard:
                 "The reference seems to have moved since the calibration, or has poor contact, "
                 "which costs accuracy. Put it back, or calibrate again."
             )
-        if any(findings) and self._followed != gain.factor and not likeness.lost:
-            if len(findings.faults) > len(self._units) / 4 or findings.unlike:
-                return Findings({}, self._name_gain())
+        widespread = findings.unlike or len(findings.faults) > len(self._units) / 4
+        if widespread and self._followed != gain.factor and not likeness.lost:
+            return Findings({}, self._name_gain())
         if likeness.lost and not findings.faults:
             return Findings({}, findings.unlike or "it has the pattern of noise, not of a head")
         return findings

@@ -16,6 +16,7 @@ from public_data import DATA, HEADSET, TASKS, print_table, subjects
 from scipy.signal import butter, sosfilt
 
 import online_bci as bci
+from online_bci.channels.names import channel_key, match_channels
 from online_bci.channels.positions import sensor_positions
 from online_bci.decoding.asking import Question, respondent
 from online_bci.recordings.trials import find_trials
@@ -65,11 +66,11 @@ def cases(name: str) -> dict[str, dict]:
 
 
 def signal_of(recording: bci.Recording, channels: list[str]) -> np.ndarray:
-    return recording.segments[0].signal[list(map(recording.channels.index, channels))].astype(float)
+    return recording.segments[0].signal[match_channels(channels, recording.channels)].astype(float)
 
 
 def table_noise(like: np.ndarray, share: float, pink: bool) -> np.ndarray:
-    """A minute of noise that the channels partly share, as large from sample to sample as `like`."""
+    """Noise that the channels partly share, as large from sample to sample as `like`."""
     own = np.random.default_rng(0).normal(size=(len(like) + 1, like.shape[1]))
     noise = np.sqrt(share) * own[0] + np.sqrt(1 - share) * own[1:]
     if pink:
@@ -87,7 +88,8 @@ def resting_signals(model: bci.Model, rests: list[Path]) -> dict[str, np.ndarray
         design = butter(4, [low, high], "bandpass", fs=model.rate, output="sos")
         return sosfilt(design, rest - rest[:, :1])
 
-    places = {name: np.array(at) for name, at in sensor_positions(opened.channels, {}).items()}
+    known = sensor_positions([*opened.channels, *names], {})
+    places = {name: np.array(at) for name, at in known.items()}
     ahead = [
         min(places, key=lambda near: np.linalg.norm(places[near] - places[name] - [0, 0.035, 0]))
         for name in names
@@ -101,7 +103,8 @@ def resting_signals(model: bci.Model, rests: list[Path]) -> dict[str, np.ndarray
         "15-50 Hz": band(15, 50),
         "8-30 Hz": band(8, 30),
         "1-15 Hz": band(1, 15),
-        "C3 at half gain": rest * np.where(np.array(names) == "C3", 0.5, 1)[:, None],
+        "C3 at half gain": rest
+        * [[0.5 if channel_key(n) == channel_key("C3") else 1] for n in names],
         "average reference": rest - signal_of(opened, opened.channels).mean(axis=0),
         "reference at T9": rest - signal_of(opened, ["T9"]),
         "cap one position forward": signal_of(opened, ahead),
