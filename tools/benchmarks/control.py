@@ -66,7 +66,8 @@ def cases(name: str) -> dict[str, dict]:
 
 
 def signal_of(recording: bci.Recording, channels: list[str]) -> np.ndarray:
-    return recording.segments[0].signal[match_channels(channels, recording.channels)].astype(float)
+    rows = [match_channels([name], recording.channels)[0] for name in channels]  # some come twice
+    return recording.segments[0].signal[rows].astype(float)
 
 
 def table_noise(like: np.ndarray, share: float, pink: bool) -> np.ndarray:
