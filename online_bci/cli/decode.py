@@ -143,6 +143,7 @@ def command(
                 port=port,
                 token=token,
                 origins=allow_origin or (),
+                allow=daemon.allow_false_commands,
             )
             daemon.observers.append(stack.enter_context(server).publish)
             logger.info(f"The dashboard is at {server.url}")
