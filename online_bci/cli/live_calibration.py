@@ -65,7 +65,9 @@ def _decode(trained: Trained, stream: str, rate: float | None, port: int | None)
     daemon = Daemon(trained.model, stream=stream, rate=rate)
     with stop_on_signals() as stop, threadpool_limits(1), ExitStack() as stack:
         if port:
-            page = stack.enter_context(serve_dashboard(trained.model, daemon.suspend, port=port))
+            allow = daemon.allow_false_commands
+            page = serve_dashboard(trained.model, daemon.suspend, port=port, allow=allow)
+            stack.enter_context(page)
             daemon.observers.append(page.publish)
             logger.info("The dashboard is at %s", page.url)
         logger.info("Decoding until Ctrl-C. `online-bci listen` shows the decisions.")
