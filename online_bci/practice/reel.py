@@ -82,8 +82,12 @@ class Reel:
         if not self.names or header.dtype is None:  # the latter are the cues
             return xml
         blank = [""] * header.source.count
-        columns = self.names, header.source.types or blank, header.source.units or blank
-        entry = "<channel><label>{}</label><type>{}</type><unit>{}</unit></channel>"
+        factors = list(map(str, header.source.factors or blank))
+        columns = self.names, header.source.types or blank, header.source.units or blank, factors
+        entry = (
+            "<channel><label>{}</label><type>{}</type><unit>{}</unit>"
+            "<scaling_factor>{}</scaling_factor></channel>"
+        )
         channels = "".join(entry.format(*map(escape, row)) for row in zip(*columns, strict=True))
         xml = re.sub(r"(?s)<channels>.*?</channels>", "", xml)
         xml = re.sub(r"<desc\s*/>", "<desc></desc>", xml)
