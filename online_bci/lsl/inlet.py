@@ -12,7 +12,7 @@ import numpy as np
 
 from online_bci.channels.sources import Source
 from online_bci.lsl.discovery import Advert
-from online_bci.lsl.library import pylsl
+from online_bci.lsl.library import pylsl, release_memory
 from online_bci.recordings.formats.xdf.chunks import parse_header
 
 BRIEFLY = 1.0  # s to wait for a sender that may well be gone
@@ -117,6 +117,7 @@ class Inlet:
     def close(self) -> None:
         """Disconnect."""
         self._inlet = None
+        release_memory()
 
 
 def answers(advert: Advert, cancel: Event | None = None) -> bool:

@@ -1,6 +1,8 @@
 """Loading liblsl late, so that offline commands work where it is missing."""
 
+import ctypes
 import os
+import sys
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -38,6 +40,13 @@ def _hand_over_configuration(module: ModuleType, path: Path) -> None:
                 f"This liblsl may be unable to open its configuration, {path}. Update it to "
                 "1.17.7, or point LSLAPICFG (for the demo, TEMP) at a path in plain ASCII."
             ) from error
+
+
+def release_memory() -> None:
+    """Return freed memory to the system. glibc would keep the queue of each closed inlet."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def now() -> float:
