@@ -7,6 +7,7 @@ import numpy as np
 
 from online_bci.decoding.decision import NONE, REST, Decision
 from online_bci.decoding.decoder import Decoder
+from online_bci.decoding.evidence import as_share
 from online_bci.decoding.reasons import MISLEADING, SENTENCES
 from online_bci.model.model import Model
 from online_bci.practice.history import Result
@@ -14,12 +15,12 @@ from online_bci.recordings.timeline import REACTION
 
 GRACE = 1.0  # s after a trial's end in which a command still belongs to it
 _BAR_HOP = 0.1  # s
-_BAR_SMOOTHING = 0.5  # s
+_BAR_SMOOTHING = 0.2  # s; evens out the differences between the decoders
+_AT_REST = as_share(0.0)
 _LASTING = 4  # windows
 
-# Gets each class's smoothed probability, or None while the signal is disturbed; any command; and
-# why no command can come, or "".
-ShowBar = Callable[[dict[str, float] | None, str | None, str], None]
+# Gets each class's share of the way to a command, any command, and why none can come or "".
+ShowBar = Callable[[dict[str, float], str | None, str], None]
 
 
 def outcome(result: Result) -> str:
@@ -50,23 +51,26 @@ class Feedback:
             decoder.reset()
         self._samples = 0
         self._decisions: list[tuple[float, Decision]] = []  # the first decoder's, with LSL times
-        self._shares = {name: float(name == REST) for name in self._model.classes}
+        self._shares = {name: 0.0 for name in self._model.classes if name != REST}
 
     def take(self, chunk: np.ndarray, arrived: float) -> None:
         """Decode (channels, samples), whose last sample came at the LSL time `arrived`."""
         before, self._samples = self._samples, self._samples + chunk.shape[1]
         windows = [
-            (arrived + (offset - self._samples) / self._model.rate + each.time, offset, each)
+            (arrived + (offset - self._samples) / self._model.rate + each.time, decoder, each)
             for decoder, offset in zip(self._decoders, self._offsets, strict=True)
             for each in decoder.push(chunk[:, max(0, offset - before) :])
         ]
-        for time, offset, decision in sorted(windows, key=lambda window: window[0]):
-            if offset == 0:
+        for time, decoder, decision in sorted(windows, key=lambda window: window[0]):
+            if first := decoder is self._decoders[0]:
                 self._decisions.append((time, decision))
-            for name, probability in (decision.probabilities or {}).items():
-                self._shares[name] += self._uptake * (probability - self._shares[name])
-            command = decision.command if offset == 0 and decision.command != NONE else None
-            self._show(decision.probabilities and dict(self._shares), command, self._obstacle())
+            for name, share in self._shares.items():
+                reached = (decoder.evidence[name] - _AT_REST) / max(
+                    decoder.threshold - _AT_REST, 0.01
+                )
+                self._shares[name] += self._uptake * (min(max(reached, 0), 1) - share)
+            command = decision.command if first and decision.command != NONE else None
+            self._show(dict(self._shares), command, self._obstacle())
 
     def _obstacle(self) -> str:
         """What has held commands back for more than a blink."""

@@ -34,7 +34,7 @@ TITLES: dict[Kind, str] = {
     "feedback": "Feedback run",
 }
 WITH_FEEDBACK = ("warm-up", "feedback")
-_BAR = "A bar at the centre grows towards what the model sees, and each trial ends with its result."
+_BAR = "A bar grows from the centre as the model sees your imagery. At its end, a command comes."
 _PURPOSES: dict[Kind, str] = {
     "try-out": "This run finds out which imagery works best for you. There is no feedback yet.",
     "first": "This run teaches the model what your imagery looks like. There is no feedback yet.",

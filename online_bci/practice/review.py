@@ -15,7 +15,7 @@ from online_bci.scoring.chance import significance
 
 _GOOD_HITS, _FEW_WRONG = 0.7, 0.15  # of a run after which the game is fun
 _PATIENCE, _TIRING = 3, 6  # feedback runs in a sitting: without a gain, and at all
-_TELLING = 15  # trials; a shorter run can miss chance by bad luck alone
+_TELLING, _NEAR_CHANCE = 15, 0.12  # trials, and a share of them
 WHAT_TO_TRY = [
     "Imagine how the movement feels, not how it looks. Do it for real a few times first.",
     "Check the contact over the motor cortex, at C3, Cz and C4.",
@@ -50,6 +50,12 @@ class Score:
         above = significance(shares, labels).p <= 0.05
         return cls(counts, hit, wrong, float(accuracy), 1 / len(names), above)
 
+    @property
+    def shows_no_control(self) -> bool:
+        """Whether it is near chance, and long enough for that not to be bad luck alone."""
+        near = not self.above_chance and self.accuracy < self.chance + _NEAR_CHANCE
+        return near and self.counts.total() >= _TELLING
+
     def figures(self) -> list[dict[str, str]]:
         """The large numbers after a run."""
         counts = self.counts
@@ -62,10 +68,10 @@ class Score:
         ]
 
     def sentence(self) -> str:
-        """How the bar did against chance, which tells of control even before commands come."""
+        """How the labels did against chance, which tells of control even before commands come."""
         beats = "beats" if self.above_chance else "does not beat"
         return (
-            f"The bar favoured the cue in {self.accuracy:.0%} of the trials. Chance is "
+            f"The model leaned towards the cue in {self.accuracy:.0%} of the trials. Chance is "
             f"{self.chance:.0%}, and this run {beats} it."
         )
 
@@ -81,10 +87,10 @@ class Advice(NamedTuple):
 def advise(steering: str, scores: Sequence[Score]) -> Advice:
     """Whether to go on, stop or play, by the model's verdict and the sitting's runs so far."""
     last = scores[-1] if scores else None
-    lost = last is not None and last.counts.total() >= _TELLING and not last.above_chance
+    lost = last is not None and last.shows_no_control
     if steering == "not_yet" or lost:
         # The verdict also rests on earlier runs, which say nothing of the cap as it sits now.
-        fact = "There is no control yet" if steering == "not_yet" else "That run showed no control"
+        fact = "There is no control yet" if steering == "not_yet" else "That run was at chance"
         if len(scores) >= _PATIENCE and not any(s.above_chance for s in scores[-_PATIENCE:]):
             return Advice("quit", f"{fact}. Stop for today: it often takes several days.", True)
         return Advice("feedback", f"{fact}. Go on, and try one of these.", True)

@@ -41,8 +41,8 @@ _RESUMED_WITHIN = timedelta(hours=2)  # later, the cap has surely been off
 class Venue(Screen, Protocol):
     """A screen that can also move a bar, show a report and host the game."""
 
-    def show_bar(self, shares: dict[str, float] | None, command: str | None, hint: str) -> None:
-        """Move the bar. `shares` is None while the signal is disturbed."""
+    def show_bar(self, shares: dict[str, float], command: str | None, hint: str) -> None:
+        """Move the bar to each class's share of the way to a command."""
 
     def offer_report(self, path: Path, calibration: Calibration | None) -> bool:
         """Offer the report at `path`, written on demand from `calibration`. False if it can't."""

@@ -24,8 +24,8 @@ class SittingPage(SessionPage):
     stages = "sitting"
     _calibration: Calibration | None = None
 
-    def show_bar(self, shares: dict[str, float] | None, command: str | None, hint: str) -> None:
-        """Move the bar. `shares` is None while the signal is disturbed."""
+    def show_bar(self, shares: dict[str, float], command: str | None, hint: str) -> None:
+        """Move the bar to each class's share of the way to a command."""
         self._server.call(
             self._hub.send, {"bar": {"shares": shares, "command": command, "hint": hint}}
         )

@@ -10,7 +10,7 @@ from online_bci.recordings.trials import find_trials
 from online_bci.simulation.run import simulate_recording
 
 
-def test_results_come_from_the_real_commands_and_the_bar_from_denser_windows(model):
+def test_results_come_from_the_real_commands_and_the_bar_from_more_windows(model):
     recording, bars = simulate_recording(seed=5, minutes=1), []
     feedback = Feedback(model, recording.channels, lambda shares, *_: bars.append(shares))
     signal, sent = recording.segments[0].signal, 0
@@ -28,11 +28,12 @@ def test_results_come_from_the_real_commands_and_the_bar_from_denser_windows(mod
     ]
     assert any(expected) and [result.command for result in feedback.results] == expected
     assert len(bars) >= 8 * sent / recording.rate
-    assert len({shares["left"] for shares in bars if shares}) > 0.8 * len(bars)
+    lengths = [shares["left"] for shares in bars]
+    assert len(set(lengths)) > 0.6 * len(bars) and min(lengths) == 0 and 0.8 < max(lengths) <= 1
 
 
 def run(hits, control=True):
-    """Twenty trials of imagery and five of rest. Without control the bar always favours left."""
+    """Twenty trials of imagery and five of rest. Without control the model always favours left."""
     cues = ["left", "right"] * 10 + ["rest"] * 5
     results = [
         Result(cue, cue if number < hits else None, None, cue if control else "left")
@@ -41,7 +42,7 @@ def run(hits, control=True):
     return Score.of(results, ["left", "right"])
 
 
-def test_a_bar_that_always_leans_one_way_is_at_chance():
+def test_a_model_that_always_leans_one_way_is_at_chance():
     score = run(0, control=False)
     assert score.accuracy == score.chance and not score.above_chance
     assert "does not beat" in score.sentence()

@@ -69,7 +69,7 @@ export function moveBar({ shares, command, hint }) {
   if ($("#bar").hasAttribute("hidden")) return;
   write($("#hint"), hint);
   for (const [name, arm] of arms) {
-    arm.querySelector(".fill").setAttribute("width", REACH * (shares?.[name] ?? 0));
+    arm.querySelector(".fill").setAttribute("width", REACH * shares[name]);
     if (name === command) arm.classList.add("fired");
   }
 }
