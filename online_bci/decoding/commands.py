@@ -12,6 +12,7 @@ from online_bci.model.model import Trigger
 
 PATIENCE = 180.0  # s after which a state that doesn't end is taken for the new rest
 _BRIEF = 12.0  # s; a longer thought must not raise the level of rest
+_BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
 # The heights below which a thought is over. A long one has more chances to dip while it goes on.
 _OVER, _LONG_OVER = 1.0, 0.3
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
@@ -67,7 +68,7 @@ class Commander:
 
     def reset(self) -> None:
         """Start anew, as with another epoch. The level of rest is kept."""
-        self._waiting = 0
+        self._waiting, self._paused = 0, 0.0
         self._thought: _Thought | None = None
         self.clear()
         self.evidence.lasting = self.evidence.heights
@@ -82,8 +83,30 @@ class Commander:
         self.evidence.rest.forget()
         self.reset()
 
+    def pause(self, probabilities: list[float]) -> None:
+        """Take a window from which no command may come, as with closed eyes."""
+        self._paused += self._hop
+        if self._paused <= _BURST:
+            self._take(probabilities)
+        self.clear()
+
     def update(self, probabilities: list[float]) -> str:
         """The command after one more window."""
+        self._paused = 0.0
+        self._take(probabilities)
+        if self.reason:
+            self._holding = False
+            return NONE
+        if self._holding and self._thought:
+            return self.acting[self._thought.index]
+        if self._waiting:
+            self._waiting -= 1
+            if self._repeat:
+                self.evidence.clear()
+            return NONE
+        return NONE if (index := self._leader()) is None else self._fire(index)
+
+    def _take(self, probabilities: list[float]) -> None:
         thought = self._thought
         kept_up = thought is not None and (
             self._holding or thought.seconds >= min(_BRIEF, self._limit)
@@ -91,17 +114,6 @@ class Commander:
         self.evidence.update(probabilities, learn=not kept_up)
         if thought:
             self._follow(thought)
-        if self.reason:
-            self._holding = False
-            return NONE
-        if self._holding and thought:
-            return self.acting[thought.index]
-        if self._waiting:
-            self._waiting -= 1
-            if self._repeat:
-                self.evidence.clear()
-            return NONE
-        return NONE if (index := self._leader()) is None else self._fire(index)
 
     def _follow(self, thought: _Thought) -> None:
         """End the thought where its evidence has fallen, or another class has taken over."""

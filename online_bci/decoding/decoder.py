@@ -177,7 +177,7 @@ class Decoder:
 
         probabilities = softmax(scores).tolist()
         if (reason := self._guard.reason) in MISLEADING:
-            self._commander.clear()
+            self._commander.pause(probabilities)
             command = NONE
         else:
             command = self._commander.update(probabilities)

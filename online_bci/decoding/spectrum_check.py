@@ -10,6 +10,8 @@ from online_bci.model.model import Spectrum
 
 _EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
 _SMOOTHING = 1.0  # s
+_SPELL = 4.0  # s; longer spells of alpha are taken for closed eyes, and not for the day's level
+_DAY = 90.0  # s that this level takes to follow
 # All in natural logarithms of power. On other days the slope has stayed within 1.3.
 _ALPHA_MARGIN = 0.25
 _MOST_SLOPE = 2.2
@@ -36,8 +38,8 @@ def learn_spectrum(rhythms: np.ndarray, hertz: np.ndarray, hop: float) -> Spectr
     powers = band_powers(rhythms, hertz)
     if not len(powers) or (usual := np.median(powers, axis=0)).min() < -600:
         return None
-    most_alpha = float(np.quantile(alpha_rise(powers, usual, hop), 0.98)) + _ALPHA_MARGIN
-    return Spectrum(usual, most_alpha, ripples(rhythms, hertz).mean(axis=0))
+    alpha, high = np.quantile(alpha_rise(powers, usual, hop), [0.5, 0.98]).tolist()
+    return Spectrum(usual, alpha, high + _ALPHA_MARGIN, ripples(rhythms, hertz).mean(axis=0))
 
 
 def alpha_rise(powers: np.ndarray, usual: np.ndarray, hop: float) -> np.ndarray:
@@ -51,7 +53,7 @@ class SpectrumCheck:
     """`reason` is "eyes_closed" or "spectrum" while no command should come, and otherwise None."""
 
     def __init__(self, spectrum: Spectrum, hertz: np.ndarray, hop: float) -> None:
-        self._usual, self._most_alpha = spectrum.usual, spectrum.most_alpha
+        self._spectrum, self._today = spectrum, spectrum.usual_alpha
         self._hertz, self._hop = hertz, hop
         self._uptake = 1 - math.exp(-hop / _SMOOTHING)
         self._alpha = self._slope = self._closed_seconds = 0.0
@@ -59,14 +61,16 @@ class SpectrumCheck:
 
     def update(self, rhythms: np.ndarray, present: np.ndarray) -> None:
         """Take a sound window's `rhythms`, of which the channels `present` count."""
-        alpha, slope = _signs((band_powers(rhythms, self._hertz) - self._usual)[present])
+        alpha, slope = _signs((band_powers(rhythms, self._hertz) - self._spectrum.usual)[present])
         self._alpha += self._uptake * (float(alpha) - self._alpha)
         self._slope += self._uptake * (float(slope) - self._slope)
         slack = _HYSTERESIS if self.reason else 0
-        closed = self._alpha > self._most_alpha - slack
+        more_today = max(0, self._today - self._spectrum.usual_alpha)
+        closed = self._alpha > self._spectrum.most_alpha + more_today - slack
         self._closed_seconds = self._closed_seconds + self._hop if closed else 0
-        if self._closed_seconds > PATIENCE:  # a day with more alpha must not lock anyone out
-            self._most_alpha = self._alpha + 4 * _ALPHA_MARGIN
+        # A day with more alpha must not lock anyone out.
+        if not _SPELL < self._closed_seconds <= PATIENCE:
+            self._today += min(1, self._hop / _DAY) * (self._alpha - self._today)
         if abs(self._slope) > _MOST_SLOPE - slack:
             self.reason = "spectrum"
         else:

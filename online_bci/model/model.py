@@ -29,11 +29,12 @@ CALIBRATE_ANEW = (
 
 
 class Spectrum(msgspec.Struct, frozen=True):
-    """The `usual` log power (channels, 4) in the theta, alpha, low and high beta bands, and how far
-    alpha may rise over beta with open eyes. `ripples` is how the log spectrum of 6-30 Hz departs
-    from a power law."""
+    """The `usual` log power (channels, 4) in the theta, alpha, low and high beta bands. With open
+    eyes, alpha's rise over beta is `usual_alpha` and at most `most_alpha`. `ripples` is how the log
+    spectrum of 6-30 Hz departs from a power law."""
 
     usual: np.ndarray
+    usual_alpha: float
     most_alpha: float
     ripples: np.ndarray
 

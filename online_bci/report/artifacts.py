@@ -35,8 +35,13 @@ class Score:
     def telling(self) -> bool:
         return self.p <= LEVEL
 
+    @property
+    def suspicious(self) -> bool:
+        """Too weak for a warning, and too strong to be called nothing."""
+        return self.p <= 0.1
+
     def __str__(self) -> str:
-        return f"{self.accuracy:.0%} of the trials are right, where chance is {self.chance:.0%}"
+        return f"{self.accuracy:.0%} of the trials are correct, where chance is {self.chance:.0%}"
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,7 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "model": model,
         "scores": model.scores,
         "verdict": verdict(model),
+        "steers": model.scores["steering"] != "not_yet",
         "recordings": calibration.recordings,
         "quality": calibration.quality,
         "findings": check_artifacts(epochs),

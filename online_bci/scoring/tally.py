@@ -1,5 +1,6 @@
 """Counting the commands that a trace would give: right, wrong, and in rest."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -147,9 +148,11 @@ def _commands(commander: Commander, trace: Trace, usable: np.ndarray) -> list[st
     commander.reset()
     commands = []
     for row, counts in zip(trace.probabilities.tolist(), usable.tolist(), strict=True):
-        if not counts:
-            commander.clear()
         commands.append(commander.update(row) if counts else NONE)
+        if math.isnan(row[0]):
+            commander.clear()
+        elif not counts:
+            commander.pause(row)
     return commands
 
 

@@ -19,7 +19,7 @@ BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
 _USUAL_TAIL = 1.6  # the height that rest passes for a twentieth of the time
 _TRUST = 150.0  # s of long rest that count as much as what is known of people in general
-_PAUSE_WORTH = 0.25  # of long rest
+_PAUSE_WORTH = 0.1  # of long rest
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
 # Classes whose means lie so many spreads apart need hardly any lead over each other. Those that
 # can't be told apart need `_MOST_LEAD` times the noise in it.
