@@ -12,7 +12,7 @@ from online_bci.model.model import CALIBRATE_ANEW, Model
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
 # height, with two classes and a smoothing of 1.5 windows. See docs/safety.md.
-_USUAL_HEIGHT = 1.95
+_USUAL_HEIGHT = 1.9
 _FALL = 2.15  # of the rate's logarithm, for each unit of height
 _UNMEASURED = 0.35  # more height for a model of format 1, whose spread is only guessed
 
@@ -21,7 +21,7 @@ def usual_height(budget: float, classes: list[str], smoothing: float, window: fl
     """The height at which the usual person's rest gives `budget` commands a minute."""
     acting = len(set(classes) - {REST})
     slowness = max(smoothing / window, 0.3) / 1.5
-    shift = 0.2 * math.log(acting / 2) - 0.3 * math.log(slowness)
+    shift = 0.3 * math.log(acting / 2) - 0.3 * math.log(slowness)
     return _USUAL_HEIGHT + shift - math.log(budget * window) / _FALL
 
 

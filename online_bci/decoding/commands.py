@@ -15,6 +15,7 @@ _BRIEF = 12.0  # s; a longer thought must not raise the level of rest
 _BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
 # The heights below which a thought is over. A long one has more chances to dip while it goes on.
 _OVER, _LONG_OVER = 1.0, 0.3
+_HOLD_OVER = 0.7  # below it a held command stops, though its thought may yet go on
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
 
 
@@ -119,8 +120,10 @@ class Commander:
         """End the thought where its evidence has fallen, or another class has taken over."""
         thought.seconds += self._hop
         lasting = self.evidence.lasting
-        own, kept_up = lasting[thought.index], self._hold or thought.seconds > _BRIEF
-        if own < (_LONG_OVER if kept_up else _OVER) or max(lasting) - own > _OVERTAKEN:
+        own = lasting[thought.index]
+        self._holding &= own >= _HOLD_OVER
+        over = _LONG_OVER if self._hold or thought.seconds > _BRIEF else _OVER
+        if own < over or max(lasting) - own > _OVERTAKEN:
             self._thought, self._holding = None, False
         elif thought.seconds > self._limit + PATIENCE:
             self.relearn()

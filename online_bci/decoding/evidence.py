@@ -10,6 +10,7 @@ from online_bci.model.model import Trigger
 # One window counts for no more than this, in spreads, so an outlier alone fires nothing and a
 # rebound doesn't hide the next thought.
 _LEAST, _MOST = -1.0, 2.5
+_MOST_LASTING = 3.0  # a height; so the clearest thought is over as soon as any other
 _MIDDLE = 2.0  # the height that is shown as half
 
 
@@ -68,7 +69,7 @@ class Evidence:
             for contrast, level, spread in zip(now, rest.level, rest.spread, strict=True)
         ]
         self.heights = self._smoothed(self.heights, above)
-        self.lasting = self._smoothed(self.lasting, above)
+        self.lasting = [min(each, _MOST_LASTING) for each in self._smoothed(self.lasting, above)]
         self.odds = self._smoothed(self.odds, now)
 
     def _smoothed(self, olds: list[float], news: list[float]) -> list[float]:

@@ -9,7 +9,7 @@ from online_bci.dsp.meter import BRAIN, JUMP, Reading
 from online_bci.model.model import Baseline
 
 MOST_FOLLOWED = 8.0  # beyond it, a wrong setting or another device is the likelier cause
-_SECONDS = 5.0
+_SECONDS = 8.0
 # Imagery, closed eyes and another day move the rhythms' size by up to about this factor. They
 # leave the steps between samples nearly alone, which a gain doesn't.
 _RHYTHMS, _STEPS = 1.6, 1.4

@@ -119,9 +119,11 @@ class Guard:
     def _judge_whole(self, reading: Reading, findings: Findings) -> Findings:
         """The findings, once it is known whether this is a head, and at what gain."""
         gain, likeness = self._gain, self._likeness
-        # A fault on a few channels would spoil the pattern. One on most may be just the gain.
-        faulty = len(findings.faults.keys() - self.rebuilt)
-        if not faulty or faulty > len(self._units) / 4:
+        # A disturbance on a few channels would spoil the pattern. On most, it may be the gain.
+        loud = sum(
+            f not in ("flat", "loose") for i, f in findings.faults.items() if i not in self.rebuilt
+        )
+        if not 0 < loud <= len(self._units) / 4:
             likeness.update(reading.rhythms * self._units[:, None])
         if likeness.lost or self.reason in MISLEADING or "muscle" in findings.faults.values():
             gain.interrupt()
@@ -136,7 +138,8 @@ class Guard:
                 "which costs accuracy. Put it back, or calibrate again."
             )
         widespread = findings.unlike or len(findings.faults) > len(self._units) / 4
-        if widespread and self._followed != gain.factor and not likeness.lost:
+        extreme = not 1 / MOST_FOLLOWED < gain.factor < MOST_FOLLOWED
+        if (extreme or widespread and self._followed != gain.factor) and not likeness.lost:
             return Findings({}, self._name_gain())
         if likeness.lost and not findings.faults:
             return Findings({}, findings.unlike or "it has the pattern of noise, not of a head")

@@ -14,7 +14,9 @@ _DOUBT = 6.0  # s; the level's own error is as large as the evidence's noise aft
 _BELOW_MEAN = 0.6
 _SWING_PRIOR, _USUAL_SWING = 10.0, 0.7  # s, and the variance as a share of the calibration's
 _JITTER_MEMORY = 20.0  # s
-_JITTER = 1.2  # the usual change from one window to the next that shares no sample, in spreads
+_JITTER = 1.0  # the usual change from one window to the next that shares no sample, in spreads
+_LEAST_SPREAD = 0.6  # of the calibration's
+_CLIP = 9
 _ALIKE = 1.4  # windows; scores stay alike for about so long
 
 
@@ -82,7 +84,7 @@ class RestLevel:
         for index, (now, before) in enumerate(zip(contrasts, earlier, strict=True)):
             change = ((now - before) / _JITTER) ** 2
             if self.settled:  # one step, as at a thought's start, is no jitter
-                change = min(change, 9 * self.spread[index] ** 2)
+                change = min(change, _CLIP * self.spread[index] ** 2)
             self._jitter[index] += gain * (change - self._jitter[index])
-            least = self._known[index] if self._known else 1e-3
+            least = _LEAST_SPREAD * self._known[index] if self._known else 1e-3
             self.spread[index] = max(least, math.sqrt(self._jitter[index]))

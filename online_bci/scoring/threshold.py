@@ -18,8 +18,9 @@ LONG_REST = 15.0  # s; the pauses between trials are shorter, and hold the rebou
 BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
 _USUAL_TAIL = 1.6  # the height that rest passes for a twentieth of the time
-_TRUST = 150.0  # s of long rest that count as much as what is known of people in general
-_PAUSE_WORTH = 0.1  # of long rest
+_TAIL_GAIN = 1.3  # a threshold lies further out in the tail, and moves so much more
+_TRUST = 90.0  # s of long rest that count as much as what is known of people in general
+_PAUSE_WORTH = 0.05  # of long rest
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
 # Classes whose means lie so many spreads apart need hardly any lead over each other. Those that
 # can't be told apart need `_MOST_LEAD` times the noise in it.
@@ -69,7 +70,8 @@ class Thresholds:
         if lengths.sum() < LEAST_REST or not heights:
             return 0.0
         seconds = lengths @ np.where(lengths >= LONG_REST, 1, _PAUSE_WORTH)
-        return float((np.quantile(heights, 0.95) - _USUAL_TAIL) * seconds / (seconds + _TRUST))
+        excess = _TAIL_GAIN * (np.quantile(heights, 0.95) - _USUAL_TAIL)
+        return float(excess * seconds / (seconds + _TRUST))
 
 
 def _by_class(course: Course) -> tuple[np.ndarray, np.ndarray]:

@@ -1,41 +1,123 @@
-import math
-
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
 import online_bci as bci
-from online_bci.decoding.commands import Commander
+from online_bci.classifiers.rules import softmax
+from online_bci.decoding.commands import PATIENCE, Commander
+from online_bci.decoding.evidence import as_share
+from online_bci.dsp.windows import Grid
 from online_bci.model.model import Trigger
 from online_bci.simulation.run import simulate_recording
+from tests.support import ROOT
 
 CLASSES = ["left", "right", "rest"]
-LEFT, RIGHT, REST = [0.9, 0.05, 0.05], [0.05, 0.9, 0.05], [0.0, 0.0, 1.0]
-TRIGGER = Trigger(threshold=0.7, smoothing=1.0, hold_off=1.0)
+TRIGGER = Trigger(as_share(2.0), smoothing=1.5, hold_off=1.0, spread=[1.0, 1.0])
+FORMAT_1 = ROOT / "tests" / "releases" / "1"
 
 
-def commands(probabilities, hop=0.5, hold=False):
-    commander = Commander(TRIGGER, CLASSES, hop, hold)
-    return [commander.update(each) for each in probabilities]
+def play(*script, hop=0.5, offset=(0, 0, 0), noise=0.0, trigger=TRIGGER, **options):
+    """For (class, seconds) in turn: each window's time, command and reason."""
+    commander = Commander(trigger, CLASSES, Grid(100, 1, 1 - hop), **options)
+    thoughts = [
+        CLASSES.index(name) for name, seconds in script for _ in range(round(seconds / hop))
+    ]
+    scores = 3 * np.diag([1, 1, 0])[thoughts] + offset
+    scores = scores + np.random.default_rng(0).normal(0, noise, scores.shape) * [1, 1, 0]
+    return [
+        ((index + 1) * hop, commander.update(row), commander.reason)
+        for index, row in enumerate(softmax(scores).tolist())
+    ]
+
+
+def fired(played):
+    return [(time, command) for time, command, _ in played if command != "none"]
 
 
 @pytest.mark.parametrize("hop", [0.5, 0.25, 0.05])
 def test_the_time_to_a_command_is_the_same_at_any_overlap(hop):
-    given = commands([LEFT] * round(6 / hop), hop)
-    first, second = [(i + 1) * hop for i, command in enumerate(given) if command == "left"][:2]
-    building_up = -math.log(1 - 0.7 / 0.9)
-    assert building_up <= first < building_up + hop
-    assert second == pytest.approx(2 * first + TRIGGER.hold_off)
+    ((time, command),) = fired(play(("rest", 30), ("left", 8), hop=hop))
+    assert command == "left"
+    assert 30.8 <= time <= 31.5
 
 
-def test_rest_and_wavering_fire_nothing():
-    assert set(commands([REST] * 50 + [LEFT, RIGHT] * 50)) == {"none"}
+@pytest.mark.parametrize("offset", [(0, 0, 0), (6, 6, 0), (-6, -6, 0), (2, 0, 0)])
+def test_each_thought_gives_one_command_wherever_rest_lies_today(offset):
+    thoughts = ["left", "right", "right", "left", "left"]
+    script = [part for name in thoughts for part in ((name, 4), ("rest", 4))]
+    played = play(("rest", 20), *script, offset=offset, noise=0.3)
+    assert [command for _, command in fired(played)] == thoughts
 
 
-def test_a_held_command_lasts_as_long_as_its_evidence():
-    weaker = [0.6, 0.1, 0.3]
-    given = commands([LEFT] * 6 + [weaker] * 10 + [REST] * 3, hold=True)
-    assert given == ["none"] * 3 + ["left"] * 13 + ["none"] * 3
-    assert set(commands([weaker] * 20, hold=True)) == {"none"}
+def test_another_class_needs_no_rest_before_it():
+    played = play(("rest", 30), ("left", 5), ("right", 5))
+    assert [command for _, command in fired(played)] == ["left", "right"]
+
+
+def test_nothing_fires_before_the_level_of_rest_is_known():
+    played = play(("left", 10))
+    assert [reason for *_, reason in played[:7]] == ["settling"] * 6 + [None]
+    assert not fired(played)
+
+
+@pytest.mark.parametrize("mode", [{}, {"repeat": True}, {"hold": True}])
+@pytest.mark.parametrize("trigger", [TRIGGER, replace(TRIGGER, spread=None)])
+def test_a_state_that_doesn_t_end_is_stopped_named_and_got_over(mode, trigger):
+    script = ("rest", 30), ("left", 120), ("rest", 10), ("right", 4)
+    played = play(*script, noise=0.3, trigger=trigger, **mode)
+    during = [time for time, _ in fired(played) if 30 < time <= 160]
+    assert during and during[-1] < 47
+    assert (len(during) > 3) == bool(mode) and (len(during) == 1 or mode)
+    assert {reason for time, _, reason in played if 48 < time < 150} == {"stuck"}
+    assert fired(played)[-1][0] > 160 and fired(played)[-1][1] == "right"
+
+
+def test_a_shift_that_stays_becomes_the_new_rest():
+    played = play(("rest", 30), ("left", PATIENCE + 40))
+    assert len(fired(played)) == 1
+    assert played[-1][2] is None
+
+
+def test_a_hold_lasts_as_long_as_its_thought_and_no_longer_than_its_limit():
+    def held(seconds, **options):
+        return len(fired(play(("rest", 30), ("left", seconds), ("rest", 9), hold=True, **options)))
+
+    assert 11 <= held(12) / 2 <= 14
+    assert held(60, limit=5) / 2 == 5
+    assert held(60, limit=40) / 2 == 40
+
+
+def test_scores_that_jitter_more_than_at_calibration_don_t_run_away():
+    assert len(fired(play(("rest", 300), noise=6))) <= 10
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        ({"hold": True, "repeat": True}, "Choose one"),
+        ({"hold_limit": float("nan")}, "--hold-limit"),
+        ({"false_commands": 0}, "--false-commands"),
+        ({"false_commands": "1"}, "--false-commands"),
+        ({"channels": [0, 1, 2]}, "list of names"),
+    ],
+)
+def test_options_that_make_no_sense_are_refused(model, options, words):
+    with pytest.raises(bci.BCIError, match=words):
+        bci.Decoder(model, **options)
+
+
+def test_the_budget_moves_the_threshold_without_retraining(model):
+    thresholds = [bci.Decoder(model, false_commands=n).threshold for n in (0.01, 0.7, 1, 5, 15)]
+    assert thresholds == sorted(set(thresholds), reverse=True)
+    assert thresholds[2] == pytest.approx(bci.Decoder(model).threshold)
+
+
+def test_a_model_of_format_1_has_no_other_budget_but_fires_once_a_thought():
+    old = bci.load_model(FORMAT_1 / "model.bci")
+    with pytest.raises(bci.BCIError, match="online-bci calibrate"):
+        bci.Decoder(old, false_commands=2)
+    commands = [each.command for each in bci.predict(old, FORMAT_1 / "session.xdf")]
+    assert 3 <= len(commands) - commands.count("none") <= 11  # of its ten trials
 
 
 def test_a_fault_ends_a_held_command_at_once_and_clears_its_evidence(model):
@@ -46,7 +128,7 @@ def test_a_fault_ends_a_held_command_at_once_and_clears_its_evidence(model):
     decoder = bci.Decoder(model, hold=True)
     decisions = decoder.push(signal[:, : model.grid.end(index + 1)])
     assert [decision.command for decision in decisions[-2:]] == [given[index], "none"]
-    assert decoder.evidence == {"left": 0, "right": 0, "rest": 1}
+    assert decoder.evidence == bci.Decoder(model).evidence
 
 
 def test_a_model_at_chance_gives_labels_but_commands_only_on_insisting(model, caplog):
@@ -54,6 +136,7 @@ def test_a_model_at_chance_gives_labels_but_commands_only_on_insisting(model, ca
     signal = simulate_recording(seed=3, minutes=1).segments[0].signal
     decisions = bci.Decoder(doubtful).push(signal)
     assert {decision.command for decision in decisions} == {"none"}
+    assert {decision.reason for decision in decisions if decision.status == "ok"} == {"chance"}
     assert {"left", "right"} <= {decision.label for decision in decisions}
     assert "--insist" in caplog.text
     assert {d.command for d in bci.Decoder(doubtful, insist=True).push(signal)} > {"none"}

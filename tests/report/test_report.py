@@ -120,7 +120,8 @@ def test_epochs_of_one_window_without_rest_or_positions(opened):
 def test_one_class_at_chance(opened):
     calibration = calibrated(simulate_recording(classes=["feet"], channels=1, difficulty=1))
     tab = opened(calibration)
-    assert "does not beat chance" in tab.inner_text("h1")
+    assert "can't steer" in tab.inner_text("h1")
+    assert "does not beat chance" in tab.inner_text("#verdict")
     assert "only with --insist" in tab.inner_text("#commands")
     assert plots(tab) == [1, 1, 2, 2]
 

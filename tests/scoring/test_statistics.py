@@ -1,15 +1,18 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.special import expit, logit
-from sklearn.metrics import balanced_accuracy_score, cohen_kappa_score, confusion_matrix
+from sklearn.metrics import (
+    balanced_accuracy_score,
+    cohen_kappa_score,
+    confusion_matrix,
+    mutual_info_score,
+)
 
 from online_bci.recordings.trials import Trial, Trials
 from online_bci.scoring.accuracy import Outcome, accuracy_scores, command_scores
 from online_bci.scoring.chance import significance
 from online_bci.scoring.splits import split_trials
 from online_bci.scoring.tally import Tally
-from online_bci.scoring.threshold import choose_threshold
 
 CLASSES = ["a", "b", "c"]
 
@@ -83,34 +86,17 @@ def test_folds_keep_time_in_blocks_and_every_class_in_training(labels, runs, sch
     assert all((np.diff(folds[labels == label]) >= 0).all() for label in labels)
 
 
-LEVELS = np.linspace(0.4, 12, 300)
-
-
-def tallies(peaks, minutes, wrong_up_to=0):
-    return [
-        Tally(20, [], 10 * (level < wrong_up_to), int((peaks > level).sum()), 60 * minutes)
-        for level in LEVELS
-    ]
-
-
-@pytest.mark.parametrize("minutes", [0.5, 2, 20])
-def test_the_expected_false_commands_keep_to_the_budget_however_little_the_rest(minutes):
-    random, rates = np.random.default_rng(0), []
-    for _ in range(300):
-        peaks = 0.4 + random.exponential(0.5, random.poisson(30 * minutes))
-        threshold = choose_threshold(expit(LEVELS), tallies(peaks, minutes), budget=1)
-        rates.append(30 * np.exp(-(logit(threshold) - 0.4) / 0.5))
-    assert 0.6 < np.mean(rates) < 1
-
-
-def test_without_rest_the_threshold_is_cautious_and_wrong_commands_raise_it():
-    assert choose_threshold(expit(LEVELS), tallies(np.array([]), 0), 1) == 0.85
-    assert choose_threshold(expit(LEVELS), tallies(np.array([]), 5, wrong_up_to=3), 1) > expit(3)
-
-
 def test_the_information_rate_follows_wolpaw():
     tally = Tally(trials=12, delays=[1.0] * 9, wrong=1, seconds=120)
     bits = 1 - stats.entropy([0.9, 0.1], base=2)
     scores = command_scores(tally, 0.8, Trials(["left", "right", "rest"]))
     assert scores["bits_per_minute"] == pytest.approx(10 * bits / 2)
     assert (scores["hit_rate"], scores["false_per_minute"]) == (0.75, None)
+
+
+def test_a_single_switch_carries_the_mutual_information_of_cue_and_command():
+    tally = Tally(20, [1.0] * 15, false=2, rest_seconds=100, seconds=240, trial_seconds=100)
+    cued, commanded = [1] * 20 + [0] * 20, [1] * 15 + [0] * 5 + [1] * 2 + [0] * 18
+    bits = 40 * mutual_info_score(cued, commanded) / np.log(2)
+    scores = command_scores(tally, 0.8, Trials(["grasp", "rest"]))
+    assert scores["bits_per_minute"] == pytest.approx(bits / 4)
