@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from online_bci.dsp.batches import batches, in_batches
 from online_bci.dsp.meter import BRAIN, JUMP, MAINS, MUSCLE, SLOW, Reading, largest_steps
 from online_bci.errors import BCIError
 from online_bci.model.model import Baseline
@@ -44,7 +45,7 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
             "Every window has a channel that is stuck or holds NaN. Look at the recording with "
             "`online-bci inspect`, and leave the worst channels out with --exclude."
         )
-    levels, still, rhythms = reading.take(sound)
+    levels, still, rhythms = reading if sound.all() else reading.take(sound)
     usual = np.median(levels, axis=0)
     usual = np.maximum(usual, _LEAST_USUAL * usual[BRAIN]) + 1e-9 * usual.max(axis=0) + 1e-300
     often = 1.5 * np.quantile(levels, 0.97, axis=0)
@@ -52,14 +53,25 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
     limits[:, np.array(kinds) == "eog"] *= 1e3  # blinks are what an eye channel is there for
     most_still = np.minimum(0.95, 0.1 + 2 * np.quantile(still, 0.95, axis=0))
 
-    scaled = rhythms / usual[BRAIN, :, None]
-    scaled /= np.sqrt(np.mean(scaled**2, axis=(1, 2), keepdims=True)) + 1e-30
-    flat = scaled.swapaxes(0, 1).reshape(len(kinds), -1)
-    flat /= np.linalg.norm(flat, axis=1, keepdims=True) + 1e-30
-    correlation = (flat @ flat.T + _RIDGE * np.eye(len(kinds))) / (1 + _RIDGE)
-    strangeness = _strangeness(scaled, predictors_from(correlation, np.arange(len(kinds))) @ scaled)
+    correlation, strangeness = _together(rhythms, usual[BRAIN])
     most_strange = max(2.5 * np.median(strangeness), 1.5 * np.quantile(strangeness, 0.99))
     return Baseline(usual, limits, most_still, correlation, float(most_strange))
+
+
+def _together(rhythms: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The correlation (channels, channels) of all windows' rhythms, and each one's strangeness."""
+    products = np.zeros((len(usual), len(usual)))
+    for part in batches(len(rhythms), rhythms[0].size):
+        scaled = rhythms[part] / usual[:, None]
+        scaled /= np.sqrt(np.mean(scaled**2, axis=(1, 2), keepdims=True)) + 1e-30
+        flat = scaled.swapaxes(0, 1).reshape(len(usual), -1)
+        products += flat @ flat.T
+    norms = np.sqrt(np.diag(products)) + 1e-30
+    correlation = (products / np.outer(norms, norms) + _RIDGE * np.eye(len(usual))) / (1 + _RIDGE)
+    predictors = predictors_from(correlation, np.arange(len(usual))) / usual
+    return correlation, in_batches(
+        lambda some: _strangeness(some / usual[:, None], predictors @ some), rhythms
+    )
 
 
 def predictors_from(correlation: np.ndarray, present: np.ndarray) -> np.ndarray:
@@ -75,6 +87,12 @@ def _strangeness(rhythms: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     left = rhythms - predicted
     shares = np.vecdot(left, left) / (np.vecdot(rhythms, rhythms) + 1e-30)
     return np.sqrt(middle(shares))
+
+
+def _agreement(rhythms: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """Each channel's correlation with the others' prediction of it."""
+    sizes = np.sqrt(np.vecdot(rhythms, rhythms) * np.vecdot(predicted, predicted))
+    return np.vecdot(rhythms, predicted) / (sizes + 1e-30)
 
 
 def middle(values: np.ndarray) -> np.ndarray:
@@ -131,10 +149,30 @@ class SignalCheck:
             return Findings(faults, "its channels don't vary together as they did")
         return Findings(dict.fromkeys(self._loose(rhythms, predicted), "loose") | faults)
 
+    def passes(self, readings: Reading) -> np.ndarray:
+        """Marks the windows of a stacked reading in which a call would find nothing, with all
+        channels present. A calibration asks this of every window in every fold."""
+        strength, muscle = readings.levels[:, BRAIN] / self._usual, readings.levels[:, MUSCLE]
+        overall = middle(strength)[:, None]
+        gain = np.clip(overall, 1, _MOST_GAIN)
+        limits = gain[..., None] * self._limits
+        limits[:, JUMP] += _STEPS_OF_MUSCLE * muscle
+        tense = middle(muscle / self._usual_muscle) > gain[:, 0] * _WIDESPREAD_MUSCLE
+        limits[tense, MUSCLE] = gain[tense] * _WIDESPREAD_MUSCLE * self._usual_muscle
+        sound = (readings.levels <= limits).all(axis=1) & (readings.still <= self._most_still)
+        sound &= strength >= _WEAKEST_CHANNEL * np.minimum(overall, _MOST_GAIN)
+        passing = sound.all(axis=1) & (overall[:, 0] >= _WEAKEST_SIGNAL)
+
+        rhythms = readings.rhythms[passing] / self._usual[:, None]
+        predicted = self._predictors @ rhythms
+        loose = self._predictable & (_agreement(rhythms, predicted) < _LOOSE)
+        loose &= rhythms.shape[-1] >= _LEAST_VALUES
+        passing[passing] = ~(_strangeness(rhythms, predicted) > self._most_strange) & ~loose.any(1)
+        return passing
+
     def _loose(self, rhythms: np.ndarray, predicted: np.ndarray) -> list[int]:
         """Channels that carry something of the usual size, but not the head's signal."""
-        sizes = np.sqrt(np.vecdot(rhythms, rhythms) * np.vecdot(predicted, predicted))
-        agreement = np.vecdot(rhythms, predicted) / (sizes + 1e-30)
+        agreement = _agreement(rhythms, predicted)
         loose = np.flatnonzero(self._predictable & (agreement < _LOOSE))
         if not len(loose) or rhythms.shape[1] < _LEAST_VALUES:
             return []

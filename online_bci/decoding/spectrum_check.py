@@ -6,6 +6,7 @@ import numpy as np
 
 from online_bci.decoding.commands import PATIENCE
 from online_bci.decoding.likeness import ripples
+from online_bci.dsp.batches import in_batches
 from online_bci.model.model import Spectrum
 
 _EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
@@ -35,11 +36,12 @@ def _signs(changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def learn_spectrum(rhythms: np.ndarray, hertz: np.ndarray, hop: float) -> Spectrum | None:
     """From the rhythms of consecutive windows with open eyes. None where a band is empty."""
-    powers = band_powers(rhythms, hertz)
+    powers = in_batches(lambda some: band_powers(some, hertz), rhythms)
     if not len(powers) or (usual := np.median(powers, axis=0)).min() < -600:
         return None
     alpha, high = np.quantile(alpha_rise(powers, usual, hop), [0.5, 0.98]).tolist()
-    return Spectrum(usual, alpha, high + _ALPHA_MARGIN, ripples(rhythms, hertz).mean(axis=0))
+    usual_ripples = in_batches(lambda some: ripples(some, hertz), rhythms).mean(axis=0)
+    return Spectrum(usual, alpha, high + _ALPHA_MARGIN, usual_ripples)
 
 
 def alpha_rise(powers: np.ndarray, usual: np.ndarray, hop: float) -> np.ndarray:
