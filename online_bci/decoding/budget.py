@@ -12,9 +12,9 @@ from online_bci.model.model import CALIBRATE_ANEW, Model
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
 # height, with two classes and a smoothing of 1.5 windows. See docs/safety.md.
-_USUAL_HEIGHT = 1.9
+_USUAL_HEIGHT = 2.2
 _FALL = 2.15  # of the rate's logarithm, for each unit of height
-_UNMEASURED = 0.35  # more height for a model of format 1, whose spread is only guessed
+_UNMEASURED = 0.15  # more height for a model of format 1, whose spread is only guessed
 
 
 def usual_height(budget: float, classes: list[str], smoothing: float, window: float) -> float:
@@ -27,7 +27,7 @@ def usual_height(budget: float, classes: list[str], smoothing: float, window: fl
 
 def reachable(height: float, smoothing: float, window: float) -> float:
     """The threshold at that height, kept above rest and below what the evidence can reach."""
-    return as_share(min(max(height, 0.5), 0.92 * greatest_height(smoothing, window)))
+    return as_share(min(max(height, 1.0), 0.92 * greatest_height(smoothing, window)))
 
 
 def calibrated_budget(model: Model) -> float:

@@ -13,9 +13,10 @@ from online_bci.model.model import Trigger
 PATIENCE = 180.0  # s after which a state that doesn't end is taken for the new rest
 _BRIEF = 12.0  # s; a longer thought must not raise the level of rest
 _BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
-# The heights below which a thought is over. A long one has more chances to dip while it goes on.
-_OVER, _LONG_OVER = 1.0, 0.3
-_HOLD_OVER = 0.7  # below it a held command stops, though its thought may yet go on
+# The heights below which a thought is over; rest itself stands at about 0.8. A long
+# one has more chances to dip while it goes on.
+_OVER, _LONG_OVER = 1.4, 0.7
+_HOLD_OVER = 1.1  # below it a held command stops, though its thought may yet go on
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
 
 

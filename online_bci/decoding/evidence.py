@@ -9,8 +9,8 @@ from online_bci.model.model import Trigger
 
 # One window counts for no more than this, in spreads, so an outlier alone fires nothing and a
 # rebound doesn't hide the next thought.
-_LEAST, _MOST = -1.0, 2.5
-_MOST_LASTING = 3.0  # a height; so the clearest thought is over as soon as any other
+_LEAST, _MOST = -1.0, 2.7
+_MOST_LASTING = 3.4  # a height; so the clearest thought is over as soon as any other
 _MIDDLE = 2.0  # the height that is shown as half
 
 

@@ -19,7 +19,7 @@ from online_bci.text import listing
 # that may be a clenched jaw, and no command should come from one.
 _SILENT_PATIENCE, _LOUD_PATIENCE = 3.0, 10.0
 _SILENT_FAULTS = ("flat", "railed", "missing", "loose")
-_RECOVERY = 4  # a sound window undoes so many faulty ones
+_RECOVERY = 4  # a sound window undoes so many loud ones, as blinks come and go
 _UNLIKE_PATIENCE = 2.0
 
 
@@ -42,6 +42,7 @@ class Guard:
         self.rebuilt: tuple[int, ...] = ()
         self._likeness = Likeness(model, self._meter.hertz, np.arange(len(model.channels)))
         self._wear: dict[int, float] = {}  # by channel; dead from 1
+        self._silent: dict[int, bool] = {}  # of what kind its last fault was
         self._faults: dict[int, str] = {}
         self._dead: tuple[int, ...] = ()
         self._told_of_reference = False
@@ -201,8 +202,9 @@ class Guard:
             wear, fault = self._wear.pop(channel, 0.0), self._faults.get(channel)
             if fault:
                 wear += hop / (_SILENT_PATIENCE if fault in _SILENT_FAULTS else _LOUD_PATIENCE)
+                self._silent[channel] = fault in _SILENT_FAULTS
             else:
-                wear -= hop * _RECOVERY / _LOUD_PATIENCE
+                wear -= hop * (1 if self._silent[channel] else _RECOVERY) / _LOUD_PATIENCE
             if wear > 0:
                 self._wear[channel] = min(wear, 1.5)  # the surplus bridges a moment's calm
         dead = tuple(sorted(channel for channel, wear in self._wear.items() if wear >= 1))

@@ -11,12 +11,10 @@ _SETTLING = 3.0  # s before anything is known of the level
 _DOUBT = 6.0  # s; the level's own error is as large as the evidence's noise after so long
 # Thoughts raise the scores' mean above rest, and their swing with it. So rest is taken to lie this
 # many standard deviations of the smoothed scores below the mean.
-_BELOW_MEAN = 0.6
+_BELOW_MEAN = 1.0
 _SWING_PRIOR, _USUAL_SWING = 10.0, 0.7  # s, and the variance as a share of the calibration's
 _JITTER_MEMORY = 20.0  # s
-_JITTER = 1.0  # the usual change from one window to the next that shares no sample, in spreads
 _LEAST_SPREAD = 0.6  # of the calibration's
-_CLIP = 9
 _ALIKE = 1.4  # windows; scores stay alike for about so long
 
 
@@ -29,8 +27,9 @@ class RestLevel:
     """Follows each acting class's contrast against rest. All lists have an entry for each.
 
     The level shifts from run to run by as much as imagery does, so none is taken from the
-    calibration. The `spread` around it holds well, and is raised only where the scores jitter
-    more than they did. A model of format 1 has none, and goes by the jitter alone.
+    calibration. The `spread` around it is the usual change between windows that share no sample,
+    which neither drift nor a lasting thought inflates. The calibration's gives it a start and a
+    floor; a model of format 1 has none.
     """
 
     def __init__(self, count: int, trigger: Trigger, grid: Grid) -> None:
@@ -82,9 +81,9 @@ class RestLevel:
         seen = self._seconds - self._lag * self._hop + (_JITTER_MEMORY / 2 if self._known else 0)
         gain = min(1.0, self._hop / min(seen, _JITTER_MEMORY))
         for index, (now, before) in enumerate(zip(contrasts, earlier, strict=True)):
-            change = ((now - before) / _JITTER) ** 2
+            change = (now - before) ** 2
             if self.settled:  # one step, as at a thought's start, is no jitter
-                change = min(change, _CLIP * self.spread[index] ** 2)
+                change = min(change, 9 * self.spread[index] ** 2)
             self._jitter[index] += gain * (change - self._jitter[index])
             least = _LEAST_SPREAD * self._known[index] if self._known else 1e-3
             self.spread[index] = max(least, math.sqrt(self._jitter[index]))

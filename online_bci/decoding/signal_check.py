@@ -112,6 +112,9 @@ class SignalCheck:
         self._limits = baseline.limits / factors
         self._most_still, self._most_strange = baseline.most_still, baseline.most_strange
         self.present = np.setdiff1d(np.arange(len(self._usual)), absent)
+        # A dead channel must come well back, or one that lies at the limit would come and go.
+        self._weakest = np.full(len(self._usual), _WEAKEST_CHANNEL)
+        self._weakest[list(absent)] *= 2
         self._predictors = predictors_from(baseline.correlation, self.present)
         explained = np.vecdot(self._predictors, baseline.correlation[:, self.present])
         self._predictable = explained > _PREDICTABLE**2
@@ -128,7 +131,7 @@ class SignalCheck:
         # Written so that NaN fails each comparison.
         within = reading.levels <= limits
         moving = reading.still <= self._most_still
-        alive = strength >= _WEAKEST_CHANNEL * (
+        alive = strength >= self._weakest * (
             min(overall, _MOST_GAIN) if overall > _WEAKEST_SIGNAL else _WEAKEST_SIGNAL
         )
         sound = within.all(axis=0) & moving & alive

@@ -1,0 +1,31 @@
+import pytest
+from msgspec.structs import replace
+
+from online_bci.scoring.verdict import verdict
+
+
+def said(model, hits, wrong, asked, above_chance=True):
+    commands = model.scores["commands"] | {"hit_rate": hits, "wrong_rate": wrong}
+    scores = {"commands": commands, "asked": model.scores["asked"] | {"accuracy": asked}}
+    return verdict(replace(model, scores=model.scores | scores | {"above_chance": above_chance}))
+
+
+@pytest.mark.parametrize(
+    "figures, answer, step",
+    [
+        ((0.8, 0.05, 0.95), "steer freely", "Start decoding"),
+        ((0.2, 0.02, 0.85), "when asked", "assisted mode"),
+        ((0.6, 0.3, 0.75), "when asked", "assisted mode"),
+        ((0.2, 0.1, 0.6), "can't steer", "Record more trials"),
+        ((0.8, 0.05, 0.95, False), "can't steer", "Record more trials"),
+    ],
+)
+def test_it_says_whether_one_can_steer_and_what_to_do_next(model, figures, answer, step):
+    assert answer in said(model, *figures).headline
+    assert step in said(model, *figures).advice[0]
+
+
+def test_trials_are_counted_without_the_rests(model):
+    counts = model.scores["trials_by_class"]
+    words = f"{counts['left'] + counts['right']} trials and {counts['rest']} periods of rest"
+    assert words in " ".join(verdict(model).details)
