@@ -20,7 +20,8 @@ class FilterBank:
     """
 
     def __init__(self, filters: Sequence[Filter], step: int, grid: Grid) -> None:
-        self._step, self._length, self._head = step, grid.length, grid.head
+        self._length, self._head = grid.length, grid.head
+        self._kept = slice(grid.length % step + step - 1, None, step)
         self._lead = max(1, round(0.1 * grid.rate))  # whole cycles of both 50 and 60 Hz
         self._dc_gains = np.array([design.dc_gain for design in filters])[:, None, None]
 
@@ -56,7 +57,18 @@ class FilterBank:
     def finish(self, tail: np.ndarray) -> np.ndarray:
         """The filtered window (bands, rows, samples), which is valid until the next call."""
         self._filter(tail, self._window[..., self._head :])
-        return self._window[..., self._length % self._step + self._step - 1 :: self._step]
+        return self._window[..., self._kept]
+
+    def follow(self, samples: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """After `finish`, several more windows (windows, bands, rows, samples) at once.
+
+        `ends` (windows,) counts the `samples` up to each one's end; the last window takes them all.
+        """
+        filtered = np.empty((*self._window.shape[:2], self._length + samples.shape[-1]))
+        filtered[..., : self._length] = self._window
+        self._filter(samples, filtered[..., self._length :])
+        self._window[:] = filtered[..., -self._length :]
+        return np.stack([filtered[..., end : end + self._length][..., self._kept] for end in ends])
 
     def _filter(self, block: np.ndarray, out: np.ndarray) -> None:
         block = block - self._level

@@ -72,7 +72,7 @@ class Meter:
 
 
 def largest_steps(last: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """Each channel's largest step in (channels, samples), which follow on `last` (channels, 1)."""
-    joined = np.concatenate([last, samples], axis=1)
+    """Each channel's largest step in (..., channels, samples), from the `last` (..., 1) before."""
+    joined = np.concatenate([last, samples], axis=-1)
     with np.errstate(all="ignore"):
-        return np.abs(joined[:, 1:] - joined[:, :-1]).max(axis=1)
+        return np.abs(joined[..., 1:] - joined[..., :-1]).max(axis=-1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from online_bci.features.family import Band, Extractor, Feature, Fitted, Narrowed, SpatialFamily
 from online_bci.features.tangent import covariances
+from online_bci.features.windows import Windows
 
 
 class ChannelPairs(Extractor, tag="pairs", frozen=True):
@@ -30,7 +31,7 @@ class Covariance(SpatialFamily, tag="covariance", frozen=True):
 
     def fit(
         self,
-        windows: np.ndarray,
+        windows: Windows,
         labels: np.ndarray,
         rate: float,
         bands: Sequence[Band],

@@ -8,26 +8,12 @@ import numpy as np
 
 from online_bci.errors import BCIError
 from online_bci.features.family import Band, Extractor, Feature, Fitted, Narrowed, SpatialFamily
+from online_bci.features.windows import Windows
 
 Edge = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
 Bands = Annotated[tuple[tuple[Edge, Edge], ...], msgspec.Meta(max_length=64)]
 Count = Annotated[int, msgspec.Meta(ge=1, le=64)]
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
-
-
-def class_covariances(windows: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Each class's mean covariance (classes, channels, channels) of (windows, channels, samples).
-
-    Every window is scaled to the same power first, so that a loud one can't dominate.
-    """
-    covariances = []
-    for label in np.unique(labels):
-        own = windows[labels == label]
-        own -= own.mean(axis=2, keepdims=True)
-        own /= np.sqrt(np.einsum("wcs,wcs->w", own, own))[:, None, None] + 1e-20
-        flat = own.transpose(1, 0, 2).reshape(own.shape[1], -1)
-        covariances.append(flat @ flat.T / len(own))
-    return np.array(covariances, dtype=float)
 
 
 def spatial_patterns(covariances: np.ndarray, count: int, shrinkage: float) -> np.ndarray:
@@ -89,10 +75,10 @@ class CSPFamily(SpatialFamily, frozen=True):
         return [band_name(band) for band in self.bands if band not in self.passbands(rate)]
 
     def _fit_filters(
-        self, windows: np.ndarray, labels: np.ndarray, channels: Sequence[str]
+        self, windows: Windows, labels: np.ndarray, channels: Sequence[str]
     ) -> tuple[np.ndarray, list[list[str]]]:
         """The filters (bands, filters, channels), and the channel where each one's source shows."""
-        covariances = np.array([class_covariances(band, labels) for band in windows.swapaxes(0, 1)])
+        covariances = windows.class_covariances(labels)
         filters = spatial_patterns(covariances, self.filters, self.shrinkage)
         mean = covariances.mean(axis=1)
         spread = np.sqrt(np.diagonal(mean, axis1=1, axis2=2))[:, None] + 1e-20
@@ -129,7 +115,7 @@ class CSP(CSPFamily, tag="csp", frozen=True):
 
     def fit(
         self,
-        windows: np.ndarray,
+        windows: Windows,
         labels: np.ndarray,
         rate: float,
         bands: Sequence[Band],

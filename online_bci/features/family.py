@@ -6,6 +6,8 @@ from typing import ClassVar, NamedTuple
 import msgspec
 import numpy as np
 
+from online_bci.features.windows import Windows
+
 Band = tuple[float, float]  # Hz
 
 
@@ -72,11 +74,15 @@ class Extractor(msgspec.Struct, tag_field="kind", frozen=True):
 
 
 class Fitted(NamedTuple):
-    """Spatial filters (bands, rows, channels), what to compute from their output, and its names."""
+    """Spatial filters (bands, rows, channels), what to compute from their output, and its names.
+
+    `values` (windows, features) are the training windows', where the fit has them at hand.
+    """
 
     filters: np.ndarray
     extractor: Extractor
     features: list[Feature]
+    values: np.ndarray | None = None
 
 
 class SpatialFamily(Family, frozen=True):
@@ -84,11 +90,11 @@ class SpatialFamily(Family, frozen=True):
 
     def fit(
         self,
-        windows: np.ndarray,
+        windows: Windows,
         labels: np.ndarray,
         rate: float,
         bands: Sequence[Band],
         channels: Sequence[str],
     ) -> Fitted:
-        """Fit to windows (windows, bands, channels, samples) and their class indices (windows,)."""
+        """Fit to windows and their class indices (windows,)."""
         raise NotImplementedError

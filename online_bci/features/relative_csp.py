@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from online_bci.features.csp import CSP
 from online_bci.features.family import Band, Extractor, Fitted, Narrowed
 from online_bci.features.statistics import TINY
+from online_bci.features.windows import Windows
 
 
 class LogShare(Extractor, tag="log-share", frozen=True):
@@ -27,12 +28,12 @@ class RelativeCSP(CSP, tag="relative-csp", frozen=True):
 
     def fit(
         self,
-        windows: np.ndarray,
+        windows: Windows,
         labels: np.ndarray,
         rate: float,
         bands: Sequence[Band],
         channels: Sequence[str],
     ) -> Fitted:
-        filters, _, features = super().fit(windows, labels, rate, bands, channels)
+        filters, _, features, _ = super().fit(windows, labels, rate, bands, channels)
         named = [replace(f, name=f.name.replace("log power", "log share")) for f in features]
         return Fitted(filters, LogShare(), named)

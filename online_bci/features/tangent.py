@@ -7,9 +7,11 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from online_bci.dsp.batches import in_batches
 from online_bci.errors import BCIError
 from online_bci.features.csp import Bands, CSPFamily, band_suffixes
 from online_bci.features.family import Band, Extractor, Feature, Fitted, Narrowed
+from online_bci.features.windows import Windows
 
 _FLOOR = 1e-3  # of the usual power; keeps the logarithm of a singular covariance in bounds
 
@@ -31,6 +33,10 @@ def _of_eigenvalues(
     return (vectors * function(values)[..., None, :]) @ vectors.mT
 
 
+def _logarithm(matrices: np.ndarray) -> np.ndarray:
+    return _of_eigenvalues(matrices, lambda values: np.log(np.abs(values) + _FLOOR))
+
+
 @cache
 def _upper_triangle(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns, and weights under which the triangle has the norm of the whole matrix."""
@@ -46,23 +52,24 @@ class TangentSpace(Extractor, tag="tangent", frozen=True):
     lag: int
 
     @classmethod
-    def at_mean(cls, windows: np.ndarray, copies: int, lag: int) -> "TangentSpace":
-        """The space at the log-Euclidean mean of (windows, bands, rows, samples)."""
-        matrices = covariances(windows, copies, lag).astype(float)
+    def at_mean(cls, matrices: np.ndarray, copies: int, lag: int) -> "TangentSpace":
+        """The space at the log-Euclidean mean of covariances (windows, bands, size, size)."""
         # Whitening by the plain mean first makes the result independent of the filters' scale.
         rough = _of_eigenvalues(
             matrices.mean(axis=0), lambda v: (v + 1e-7 * v[..., -1:] + 1e-30) ** -0.5
         )
-        logs = _of_eigenvalues(rough @ matrices @ rough, lambda v: np.log(np.abs(v) + _FLOOR))
-        return cls(
-            _of_eigenvalues(logs.mean(axis=0), lambda v: np.exp(-v / 2)) @ rough, copies, lag
-        )
+        sums = in_batches(lambda some: _logarithm(rough @ some @ rough).sum(0)[None], matrices)
+        mean = sums.sum(axis=0) / len(matrices)
+        return cls(_of_eigenvalues(mean, lambda v: np.exp(-v / 2)) @ rough, copies, lag)
 
     def compute(self, windows: np.ndarray, rate: float) -> np.ndarray:
-        white = self.whitener @ covariances(windows, self.copies, self.lag) @ self.whitener.mT
-        logs = _of_eigenvalues(white, lambda values: np.log(np.abs(values) + _FLOOR))
+        return self.vectors(covariances(windows, self.copies, self.lag))
+
+    def vectors(self, matrices: np.ndarray) -> np.ndarray:
+        """The features (..., features) of covariances (..., bands, size, size)."""
+        logs = _logarithm(self.whitener @ matrices @ self.whitener.mT)
         rows, columns, weights = _upper_triangle(logs.shape[-1])
-        return (logs[..., rows, columns] * weights).reshape(*windows.shape[:-3], -1)
+        return (logs[..., rows, columns] * weights).reshape(*matrices.shape[:-3], -1)
 
     def narrowed(self, wanted: np.ndarray, bands: int, rows: int) -> Narrowed:
         used = wanted.reshape(bands, -1).sum(axis=1) > 0  # one entry takes the whole logarithm
@@ -82,20 +89,21 @@ class Tangent(CSPFamily, tag="tangent", frozen=True):
 
     def fit(
         self,
-        windows: np.ndarray,
+        windows: Windows,
         labels: np.ndarray,
         rate: float,
         bands: Sequence[Band],
         channels: Sequence[str],
     ) -> Fitted:
         copies, lag = self._embedding(rate)
-        if (copies - 1) * lag + 2 > windows.shape[-1]:
+        if (copies - 1) * lag + 2 > windows.samples:
             raise BCIError(
                 f"The window is too short for the {self.title} features. "
                 "Use a longer --window, or fewer `copies` or a shorter `lag` in the recipe."
             )
         filters, peaks = self._fit_filters(windows, labels, channels)
-        space = TangentSpace.at_mean(filters.astype(windows.dtype) @ windows, copies, lag)
+        matrices = windows.through(filters, lambda some: covariances(some, copies, lag))
+        space = TangentSpace.at_mean(matrices, copies, lag)
         features = []
         for suffix, band_peaks in zip(band_suffixes(bands), peaks, strict=True):
             sources = [
@@ -109,7 +117,7 @@ class Tangent(CSPFamily, tag="tangent", frozen=True):
                     Feature(f"{name} with {other}: coupling{suffix}", self.title, [peak, second])
                     for other, second in sources[index + 1 :]
                 ]
-        return Fitted(filters, space, features)
+        return Fitted(filters, space, features, in_batches(space.vectors, matrices))
 
 
 def _ago(seconds: float) -> str:

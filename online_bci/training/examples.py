@@ -1,18 +1,19 @@
 """The calibration's windows, cut and filtered just as the decoder does it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from online_bci.dsp.batches import batches
 from online_bci.dsp.filter_bank import FilterBank
 from online_bci.dsp.filter_design import IIR
 from online_bci.dsp.filters import Filter
 from online_bci.dsp.meter import BRAIN, JUMP, Meter, Reading, largest_steps
-from online_bci.dsp.windows import Grid, Head, Windower
+from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
 from online_bci.features.family import Band, Family
 from online_bci.limits import MAX_VALUES
@@ -20,6 +21,7 @@ from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Trial, Trials
 from online_bci.scoring.traces import Trace, windows_of
 from online_bci.training.recipe import Recipe
+from online_bci.training.storage import DiskArray, zeros
 
 _BAND_ORDER = 2  # steeper bands delay the signal, and scored no better
 _CALMED = 8  # a window so much quieter than the last one follows a disturbance
@@ -74,7 +76,7 @@ class Examples:
     reading: Reading
     gains: np.ndarray
     filters: dict[View, list[Filter]]
-    views: dict[View, np.ndarray]
+    views: dict[View, np.ndarray | DiskArray]
 
     def stretches(self, rows: np.ndarray) -> list[np.ndarray]:
         """The rising indices `rows`, parted wherever one window doesn't follow on from the last."""
@@ -111,13 +113,14 @@ def cut_examples(
     signals = [recordings[run].segments[part].signal for run, part, _ in places]
     reading = _measure(signals, places[:, 2], grid)
     gains = _gains(reading, recordings[0].kinds)
-    views = {view: np.zeros(shape, np.float32) for view, shape in shapes.items()}
-    firsts = np.flatnonzero(places[:, 2] == grid.length)
+    views = {view: zeros(shape) for view, shape in shapes.items()}
     for view, windows in views.items():
-        bank = FilterBank(filters[view], view.step, grid)
-        for first in firsts:
-            jumps = reading.levels[first:, JUMP]
-            _filter_segment(signals[first], gains, jumps, bank, grid, windows[first:])
+        bank, bands = FilterBank(filters[view], view.step, grid), len(filters[view])
+        for rows in _unbroken(places[:, 2] == grid.length, reading.levels[:, JUMP] * gains):
+            row = rows[0]
+            for some in _filtered(signals[row], places[rows, 2], gains, bank, bands, grid):
+                windows[row : row + len(some)] = some
+                row += len(some)
     return Examples(
         recipe, recordings, trials, grid, places, trial, labels, reading, gains, filters, views
     )
@@ -125,41 +128,54 @@ def cut_examples(
 
 def _measure(signals: Sequence[np.ndarray], ends: np.ndarray, grid: Grid) -> Reading:
     """What the signal check sees of each window: its head, and the steps in its tail."""
-    meter, readings = Meter(grid.rate, grid.head), []
-    for signal, end in zip(signals, ends, strict=True):
-        head, tail = np.split(signal[:, end - grid.length : end].astype(float), [grid.head], axis=1)
-        readings.append(meter(head))
-        levels = readings[-1].levels
-        levels[JUMP] = np.maximum(levels[JUMP], largest_steps(head[:, -1:], tail))
-    return Reading.stacked(readings)
+    meter, shape = Meter(grid.rate, grid.head), (len(ends), len(signals[0]))
+    rhythms = np.empty((*shape, len(meter.hertz)), np.float32)  # all that the meter's FFT holds
+    whole = Reading(np.empty((shape[0], 5, shape[1])), np.empty(shape), rhythms)
+    for part in batches(len(ends), shape[1] * grid.length):
+        places = zip(signals[part], ends[part], strict=True)
+        windows = np.array([signal[:, end - grid.length : end] for signal, end in places], float)
+        head, tail = np.split(windows, [grid.head], axis=2)
+        levels, whole.still[part], rhythms[part] = meter(head)
+        levels[:, JUMP] = np.maximum(levels[:, JUMP], largest_steps(head[..., -1:], tail))
+        whole.levels[part] = levels
+    return whole
 
 
-def _filter_segment(
+def _unbroken(firsts: np.ndarray, jumps: np.ndarray) -> list[np.ndarray]:
+    """The indices of each stretch of windows that the filters run through without starting anew.
+
+    `firsts` (windows,) marks each segment's first, and `jumps` (windows, channels) has the largest
+    steps. The decoder's filters start anew after a rejected window. No limits are known yet, so
+    here they do when a disturbance has plainly passed.
+    """
+    usable = (jumps < 1e12).all(axis=1)  # neither NaN nor beyond any signal
+    calmed = (jumps[:-1] > _CALMED * jumps[1:]).any(axis=1)
+    anew = firsts[1:] | calmed | ~usable[:-1] | ~usable[1:]
+    stretches = np.split(np.arange(len(jumps)), np.flatnonzero(anew) + 1)
+    return [rows for rows in stretches if usable[rows[0]]]
+
+
+def _filtered(
     signal: np.ndarray,
+    ends: np.ndarray,
     gains: np.ndarray,
-    jumps: np.ndarray,
     bank: FilterBank,
+    bands: int,
     grid: Grid,
-    out: np.ndarray,
-) -> None:
-    """Write the segment's filtered windows to `out`. `jumps` has each window's largest steps."""
+) -> Iterator[np.ndarray]:
+    """The consecutive windows with these `ends`, a few (windows, bands, channels, samples) each."""
 
-    def in_bands(samples: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(samples * gains[:, None], (out.shape[1], *samples.shape))
+    def in_bands(start: int, stop: int) -> np.ndarray:
+        samples = signal[:, start:stop] * gains[:, None]
+        return np.broadcast_to(samples, (bands, *samples.shape))
 
-    row, running = 0, False
-    for part in Windower(grid, len(signal)).push(signal[:, : grid.ends(signal.shape[1])[-1]]):
-        if not (jumps[row] * gains < 1e12).all():  # NaN, or beyond any signal
-            running = False
-        elif not isinstance(part, Head):
-            out[row], running = bank.finish(in_bands(part.signal)), True
-        # The decoder's filters start anew after a rejected window. No limits are known yet, so
-        # here they do when a disturbance has plainly passed.
-        elif running and not (jumps[row - 1] > _CALMED * jumps[row]).any():
-            bank.advance(in_bands(part.signal[:, part.shared :]))
-        else:
-            bank.start(in_bands(part.signal))
-        row += not isinstance(part, Head)
+    start = ends[0] - grid.length
+    bank.start(in_bands(start, start + grid.head))
+    yield bank.finish(in_bands(start + grid.head, ends[0]))[None]
+    for part in batches(len(ends) - 1, bands * len(gains) * grid.length):
+        if len(following := ends[1:][part]):
+            done = ends[part.start]
+            yield bank.follow(in_bands(done, following[-1]), following - done)
 
 
 def _place_windows(

@@ -3,12 +3,14 @@
 import logging
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from online_bci.errors import BCIError
 from online_bci.features.channelwise import Part, PerChannel
 from online_bci.features.family import ChannelFamily, Feature, Fitted, SpatialFamily
+from online_bci.features.windows import Windows
 from online_bci.limits import MAX_FEATURES, MAX_VALUES
 from online_bci.model.pipeline import Branch
 from online_bci.text import listing
@@ -17,8 +19,6 @@ from online_bci.training.recipe import family_name
 from online_bci.training.spatial.layout import Layout
 
 logger = logging.getLogger(__name__)
-
-_BATCH_VALUES = 2**20  # samples worked on at once, which bounds the memory that a family takes
 
 
 @dataclass
@@ -39,16 +39,19 @@ class Source:
         """The features (rows, features) of the examples with these indices."""
         if self.stored is not None:
             return self.stored[rows]
-        windows = examples.views[self.view]
-        projection = (self.branch.projection / examples.gains).astype(windows.dtype)
-        values = np.empty((len(rows), len(self.features)))
-        size = max(1, _BATCH_VALUES // windows[0].size)
-        for start in range(0, len(rows), size):
-            projected = (projection @ windows[rows[start : start + size]]).astype(float)
-            values[start : start + size] = self.branch.extractor.compute(
-                projected, examples.grid.rate / self.view.step
-            )
-        return values
+        windows, rate = Windows.of(examples.views[self.view]), examples.grid.rate / self.view.step
+        return windows.take(rows).through(
+            self.branch.projection / examples.gains,
+            lambda some: self.branch.extractor.compute(some, rate),
+        )
+
+
+class _Groundwork(NamedTuple):
+    """What follows from the spatial steps: the channel families, and the others' windows."""
+
+    layout: Layout
+    sources: list[Source]
+    windows: dict[View, Windows]
 
 
 class Extraction:
@@ -74,30 +77,42 @@ class Extraction:
                 )
 
         self._notices: dict[str, Layout] = {}
-        self._fixed: tuple[Layout, list[Source]] | None = None
+        self._fixed: _Groundwork | None = None
         if not any(step.fitted for step in recipe.spatial):
-            layout = self._layout(None)
-            self._fixed = layout, self._channel_sources(layout)
-            for source in self._fixed[1]:
+            self._fixed = self._groundwork(None)
+            for source in self._fixed.sources:
                 source.stored = source.values(examples, np.arange(len(examples.labels)))
 
     def fit(self, rows: np.ndarray) -> list[Source]:
         """Fit to the labelled examples with these indices."""
-        if self._fixed:
-            layout, sources = self._fixed[0], list(self._fixed[1])
-        else:
-            layout = self._layout(rows)
-            sources = self._channel_sources(layout)
-        examples = self._examples
+        return [source for source, _ in self._fit(rows)]
+
+    def fit_with_values(self, rows: np.ndarray) -> tuple[list[Source], np.ndarray]:
+        """As `fit`, with the features (rows, features) of those examples."""
+        pairs = self._fit(rows)
+        if not pairs:
+            raise BCIError("The recipe gives no feature at this rate. Use a longer --window.")
+        values = [s.values(self._examples, rows) if known is None else known for s, known in pairs]
+        return [source for source, _ in pairs], np.hstack(values)
+
+    def _fit(self, rows: np.ndarray) -> list[tuple[Source, np.ndarray | None]]:
+        layout, sources, windows = self._fixed or self._groundwork(rows)
+        pairs: list[tuple[Source, np.ndarray | None]] = [(source, None) for source in sources]
+        labels = self._examples.labels[rows]
         for view, family in self._spatial:
-            windows = examples.views[view][rows]
-            if not np.array_equal(layout.matrix, np.eye(windows.shape[2])):
-                windows = layout.matrix.astype(windows.dtype) @ windows
-            rate = examples.grid.rate / view.step
-            fitted = family.fit(windows, examples.labels[rows], rate, view.bands, layout.names)
+            rate = self._examples.grid.rate / view.step
+            fitted = family.fit(windows[view].take(rows), labels, rate, view.bands, layout.names)
             families = [family_name(family)] * len(fitted.features)
-            sources.append(self._source(view, layout, fitted, families))
-        return sources
+            pairs.append((self._source(view, layout, fitted, families), fitted.values))
+        return pairs
+
+    def _groundwork(self, rows: np.ndarray | None) -> _Groundwork:
+        layout, examples = self._layout(rows), self._examples
+        windows = {
+            view: Windows.of(examples.views[view], examples.trial).mixed(layout.matrix)
+            for view, _ in self._spatial
+        }
+        return _Groundwork(layout, self._channel_sources(layout), windows)
 
     def _layout(self, rows: np.ndarray | None) -> Layout:
         first, rate = self._examples.recordings[0], self._examples.grid.rate

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -13,6 +13,7 @@ from online_bci.classifiers.vote import vote
 from online_bci.decoding.decision import REST
 from online_bci.decoding.signal_check import SignalCheck, learn_baseline
 from online_bci.decoding.spectrum_check import alpha_rise, band_powers, learn_spectrum
+from online_bci.dsp.batches import batches, in_batches
 from online_bci.dsp.meter import Meter, Reading
 from online_bci.errors import BCIError
 from online_bci.features.family import Feature
@@ -45,6 +46,14 @@ class Fit:
     candidates: int
 
 
+class _Ensemble(NamedTuple):
+    """Fitted features and members. `merits` (features,) are the features' scatter ratios."""
+
+    sources: list[Source]
+    members: list[Member]
+    merits: np.ndarray
+
+
 class Fitter:
     """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members.
 
@@ -66,6 +75,10 @@ class Fitter:
         self._runs = _runs(trials)
         self._trained_on = _thinned(examples, weights)
         self._validates = recipe.combine == "auto" or recipe.adapt
+        # Folds often meet the same training windows again. After a fitted spatial step, though,
+        # every fit has features of its own, whose names alone may fill the memory.
+        self._remembers = self._validates and not any(step.fitted for step in recipe.spatial)
+        self._ensembles: dict[bytes, _Ensemble] = {}
 
     def split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
         """A fold for each of the trials with these indices, and the name of the scheme."""
@@ -83,7 +96,7 @@ class Fitter:
         baseline = learn_baseline(examples.reading.take(labelled), examples.recordings[0].kinds)
         clean = _passing(baseline, examples.reading, own)
         baseline, paused = _with_spectrum(baseline, examples, clean)
-        sources, members, values = self._fit_members(clean)
+        sources, members, merits = self._ensemble(clean)
 
         members = [replace(member, weight=1 / len(members)) for member in members]
         traces = spread = None
@@ -98,7 +111,6 @@ class Fitter:
                 )
 
         first = examples.recordings[0]
-        labels = examples.labels[clean[self._trained_on[clean]]]
         model = Model(
             classes=self._classes,
             channels=first.channels,
@@ -112,37 +124,37 @@ class Fitter:
             trained_on=[],
             recipe=_plain(recipe),
             scores={},
-            features=_selected(sources, members, values, labels),
+            features=_selected(sources, members, merits),
             pipeline=assemble(sources, members, recipe.combine == "vote"),
             baseline=baseline,
             adaptation=spread,
             trigger=Trigger(1.0, recipe.smoothing, recipe.hold_off),
         )
-        return Fit(model, traces, values.shape[1])
+        return Fit(model, traces, len(merits))
 
-    def _fit_members(self, rows: np.ndarray) -> tuple[list[Source], list[Member], np.ndarray]:
-        """Fit to the labelled ones of these examples, and return their features too."""
+    def _ensemble(self, rows: np.ndarray) -> _Ensemble:
+        """Fit to the labelled ones of these examples."""
         rows = rows[self._trained_on[rows]]
+        ensemble = self._ensembles.get(rows.tobytes()) or self._fit_members(rows)
+        if self._remembers:
+            self._ensembles[rows.tobytes()] = ensemble
+        self._tick()
+        return ensemble
+
+    def _fit_members(self, rows: np.ndarray) -> _Ensemble:
         labels, trials = self._examples.labels[rows], self._examples.trial[rows]
         if lacking := [name for index, name in enumerate(self._classes) if index not in labels]:
             raise BCIError(
                 f"Too few trials of {lacking[0]} have a clean signal. Record more trials, and look "
                 "at the channels with `online-bci inspect`."
             )
-        sources = self._extraction.fit(rows)
-        if not sources:
-            raise BCIError("The recipe gives no feature at this rate. Use a longer --window.")
-        values = self._values(sources, rows)
+        sources, values = self._extraction.fit_with_values(rows)
         families = np.concatenate([source.families for source in sources])
         members = [
             fit_member(member, families, values, labels, trials, self._seed * 1000 + number)
             for number, member in enumerate(member_recipes(self._recipe))
         ]
-        self._tick()
-        return sources, members, values
-
-    def _values(self, sources: Sequence[Source], rows: np.ndarray) -> np.ndarray:
-        return np.hstack([source.values(self._examples, rows) for source in sources])
+        return _Ensemble(sources, members, scatter_ratios(values, labels))
 
     def _cross_validate(
         self, members: list[Member], trials: np.ndarray, rows: np.ndarray
@@ -152,8 +164,8 @@ class Fitter:
         folds = self.split(trials)[0][np.searchsorted(trials, examples.trial[rows])]
         scores = np.empty((len(members), len(rows), len(self._classes)))
         for fold in np.unique(folds):
-            sources, others, _ = self._fit_members(rows[folds != fold])
-            values = self._values(sources, rows[folds == fold])
+            sources, others, _ = self._ensemble(rows[folds != fold])
+            values = np.hstack([source.values(examples, rows[folds == fold]) for source in sources])
             scores[:, folds == fold] = [member.scores(values) for member in others]
 
         weights = np.array([member.weight for member in members])
@@ -205,26 +217,26 @@ def _with_spectrum(
     grid, trials = examples.grid, examples.trials.trials
     long = np.array([t.label == REST and t.end - t.cue >= LONG_REST for t in trials])
     ordinary = ~long[examples.trial[rows]]
-    rhythms, hertz = examples.reading.rhythms[rows], Meter(grid.rate, grid.head).hertz
+    rhythms, hertz = examples.reading.rhythms, Meter(grid.rate, grid.head).hertz
     paused = np.zeros(len(examples.trial), bool)
-    if spectrum := learn_spectrum(rhythms[ordinary], hertz, grid.hop):
-        powers = band_powers(rhythms, hertz)
+    if spectrum := learn_spectrum(rhythms[rows[ordinary]], hertz, grid.hop):
+        powers = in_batches(lambda some: band_powers(some, hertz), rhythms)[rows]
         paused[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
     return replace(baseline, spectrum=spectrum), paused
 
 
 def _passing(baseline: Baseline, reading: Reading, rows: np.ndarray) -> np.ndarray:
     """Those of the examples with these indices that pass the signal check."""
-    check = SignalCheck(baseline)
-    return rows[[not any(check(reading.take(row))) for row in rows]]
+    check, parts = SignalCheck(baseline), batches(len(rows), reading.rhythms[0].size)
+    return rows[np.concatenate([check.passes(reading.take(rows[part])) for part in parts])]
 
 
 def _selected(
-    sources: Sequence[Source], members: Sequence[Member], values: np.ndarray, labels: np.ndarray
+    sources: Sequence[Source], members: Sequence[Member], merits: np.ndarray
 ) -> list[Feature]:
     features = [feature for source in sources for feature in source.features]
     columns = np.unique(np.concatenate([member.columns for member in members]))
-    ranking = np.argsort(-scatter_ratios(values[:, columns], labels), kind="stable")
+    ranking = np.argsort(-merits[columns], kind="stable")
     return [features[column] for column in columns[ranking]]
 
 

@@ -12,6 +12,7 @@ from scipy import signal
 from online_bci.features.channelwise import AnyChannelFamily, Part, PerChannel
 from online_bci.features.family import SpatialFamily
 from online_bci.features.table import AnyExtractor, AnyFamily
+from online_bci.features.windows import Windows
 from online_bci.training.recipe import built_in_recipes, family_name, load_recipe
 
 ENTRIES = list(
@@ -85,8 +86,10 @@ class TestChannelFamily:
 def test_a_spatial_family_names_its_features_and_narrows_to_the_same_values(family):
     bands = family.passbands(250)
     windows = noise(30, max(1, len(bands)), 8, 125)
-    filters, extractor, features = family.fit(windows, np.arange(30) % 3, 125, bands, "ABCDEFGH")
+    fitted = family.fit(Windows.of(windows), np.arange(30) % 3, 125, bands, "ABCDEFGH")
+    filters, extractor, features, at_hand = fitted
     values = extractor.compute(filters @ windows, 125)
+    assert at_hand is None or np.allclose(at_hand, values)
     assert isinstance(extractor, AnyExtractor)
     assert values.shape == (30, len({feature.name for feature in features}))
     assert np.isfinite(extractor.compute(0 * filters @ windows[0], 125)).all()

@@ -6,8 +6,9 @@ from pyriemann.tangentspace import TangentSpace as RiemannTangent
 from scipy.linalg import eigh
 
 from online_bci.features import tangent
-from online_bci.features.csp import CSP, class_covariances, spatial_patterns
+from online_bci.features.csp import CSP, spatial_patterns
 from online_bci.features.tangent import Delay, Tangent, TangentSpace, covariances
+from online_bci.features.windows import Windows
 
 NAMES = [f"E{number}" for number in range(8)]
 
@@ -30,7 +31,7 @@ def likeness(filters, others):
 
 def test_two_classes_give_the_generalised_eigenvectors_and_mne_s_filters():
     windows, labels, _ = mixed_sources(2)
-    first, second = both = class_covariances(windows[:, 0], labels)
+    first, second = both = Windows.of(windows).class_covariances(labels)[0]
     (filters,) = spatial_patterns(both[None], 4, shrinkage=0)
     assert likeness(filters, eigh(first, first + second)[1].T[[0, 1, -2, -1]]).min() > 0.99999
     assert likeness(filters, MNECSP(2).fit(windows[:, 0], labels).filters_[:2]).min() > 0.999
@@ -38,7 +39,7 @@ def test_two_classes_give_the_generalised_eigenvectors_and_mne_s_filters():
 
 def test_each_of_four_classes_finds_its_source_and_names_its_channel():
     windows, labels, mixing = mixed_sources(4)
-    fitted = CSP(shrinkage=0).fit(windows, labels, 100, (), NAMES)
+    fitted = CSP(shrinkage=0).fit(Windows.of(windows), labels, 100, (), NAMES)
     assert likeness(fitted.filters[0] @ mixing, np.eye(8)[:4]).min() > 0.99
     assert [feature.channels for feature in fitted.features[:2]] == [["E0"], ["E1"]]
     values = fitted.extractor.compute(fitted.filters @ windows, 100)
@@ -48,13 +49,13 @@ def test_each_of_four_classes_finds_its_source_and_names_its_channel():
 def test_an_average_reference_costs_one_filter():
     windows, labels, _ = mixed_sources(2)
     windows = windows[:, :, :3] - windows[:, :, :3].mean(axis=2, keepdims=True)
-    assert CSP().fit(windows, labels, 100, (), NAMES[:3]).filters.shape == (1, 2, 3)
+    assert CSP().fit(Windows.of(windows), labels, 100, (), NAMES[:3]).filters.shape == (1, 2, 3)
 
 
 def test_the_tangent_space_equals_pyriemann_s_up_to_a_rotation(monkeypatch):
     monkeypatch.setattr(tangent, "_FLOOR", 0)
     windows = mixed_sources(2)[0][:60, :, :4]
-    space = TangentSpace.at_mean(windows, copies=1, lag=0)
+    space = TangentSpace.at_mean(covariances(windows), copies=1, lag=0)
     matrices = Covariances("cov", bias=True).transform(windows[:, 0])
     reference = RiemannTangent().fit(matrices)
     inverse = np.linalg.inv(space.whitener[0])
@@ -74,7 +75,8 @@ def test_delayed_copies_give_the_autocovariance():
 def test_narrowing_skips_unused_bands_and_keeps_the_values(family):
     windows, labels, _ = mixed_sources(2)
     windows = np.concatenate([windows, mixed_sources(2, seed=1)[0]], axis=1)
-    filters, extractor, features = family.fit(windows, labels, 100, [(8, 12), (12, 16)], NAMES)
+    bands = [(8, 12), (12, 16)]
+    filters, extractor, features, _ = family.fit(Windows.of(windows), labels, 100, bands, NAMES)
     values = extractor.compute(filters @ windows, 100)
     assert len({feature.name for feature in features}) == values.shape[1]
     part = extractor.narrowed(np.arange(len(features)) == len(features) - 1, 2, 4)
