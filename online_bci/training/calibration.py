@@ -33,7 +33,9 @@ from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
 
 logger = logging.getLogger(__name__)
 
-_MOST_JOBS = 4  # by default; each holds a copy of its training windows
+_MOST_JOBS = 4  # by default; each holds a copy of its training features
+_MANY_TRIALS = 80
+_QUICK_WINDOWS = 1000
 
 
 @dataclass
@@ -91,10 +93,13 @@ def run_calibration(
     jobs: int | None = None,
     progress: Callable[[float], None] | None = None,
     weights: Sequence[float] | None = None,
+    quick: bool = False,
 ) -> Calibration:
     """Validate the recipe, then fit it to all trials.
 
     For each fold a whole model is fitted without it, and the decoder replays the fold's signal.
+    `quick` is for the pause between two runs. It scores a fold's windows at once instead, and with
+    many trials it takes fewer folds and trains on fewer of each trial's windows.
     """
     if not 0 <= seed < 2**20 or jobs == 0:
         raise BCIError("--seed must be from 0 to 1048575, and --jobs at least 1.")
@@ -117,16 +122,19 @@ def run_calibration(
     with threadpool_limits(1):
         examples = cut_examples(prepared.recordings, trials, recipe, grid)
         ticks, total, tell = count(1), 1, progress or (lambda share: None)
-        fitter = Fitter(examples, seed, lambda: tell(next(ticks) / total), weights)
+        few_folds = quick and len(trials.trials) >= _MANY_TRIALS
+        weights = _within_budget(weights, examples) if quick else weights
+        fitter = Fitter(examples, seed, lambda: tell(next(ticks) / total), weights, few_folds)
         everything = np.arange(len(trials.trials))
         folds, scheme = fitter.split(everything)
         subsets = [everything, *(everything[folds != fold] for fold in np.unique(folds))]
         total = sum(map(fitter.ticks, subsets))
         workers = Parallel(jobs or min(_MOST_JOBS, os.cpu_count() or 1), backend="threading")
         final, *fits = workers(delayed(fitter.fit)(subset) for subset in subsets)
+        tests = [everything[folds == fold] for fold in np.unique(folds)]
         held_out = [
-            _replay(fit.model, examples, everything[folds == fold])
-            for fit, fold in zip(fits, np.unique(folds), strict=True)
+            fitter.held_out(fit, test) if quick else _replay(fit.model, examples, test)
+            for fit, test in zip(fits, tests, strict=True)
         ]
 
     traces = [trace for own in held_out for trace in own]
@@ -196,6 +204,12 @@ def check_grid(grid: Grid) -> None:
             f"A rate of {grid.rate:g} Hz is too low for windows of {grid.window:g} s every "
             f"{grid.hop:g} s. Check --rate, or use a longer --window or less --overlap."
         )
+
+
+def _within_budget(weights: Sequence[float], examples: Examples) -> list[float]:
+    """The weights in the same proportions, and so low that few windows are trained on."""
+    windows = np.take(weights, examples.places[examples.labels >= 0, 0]).sum()
+    return [weight * min(1, _QUICK_WINDOWS / windows) for weight in weights]
 
 
 def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]:

@@ -30,6 +30,7 @@ from online_bci.training.members import assemble, fit_member, member_recipes
 from online_bci.training.recipe import Recipe
 from online_bci.training.weighing import score_spread, weigh_members
 
+_FEW_FOLDS = 3
 _UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
 
 
@@ -38,12 +39,13 @@ class Fit:
     """A model that has no scores and no threshold yet.
 
     `traces` are its own cross-validation's, where the recipe has one. `candidates` is the number
-    of features before selection.
+    of features before selection. `score` turns examples' indices into (examples, classes) scores.
     """
 
     model: Model
     traces: list[Trace] | None
     candidates: int
+    score: Callable[[np.ndarray], np.ndarray]
 
 
 class _Ensemble(NamedTuple):
@@ -57,7 +59,8 @@ class _Ensemble(NamedTuple):
 class Fitter:
     """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members.
 
-    `weights` has for each recording the share of its windows that is trained on.
+    `weights` has for each recording the share of its windows that is trained on. With `few_folds`,
+    neighbouring folds are joined.
     """
 
     def __init__(
@@ -66,13 +69,14 @@ class Fitter:
         seed: int,
         tick: Callable[[], None] = lambda: None,
         weights: Sequence[float] | None = None,
+        few_folds: bool = False,
     ) -> None:
         recipe = examples.recipe
         self._recipe, self._examples, self._seed, self._tick = recipe, examples, seed, tick
         self._extraction = Extraction(examples, seed)
         self._classes, trials = examples.trials.classes, examples.trials.trials
         self._labels = np.array([self._classes.index(trial.label) for trial in trials])
-        self._runs = _runs(trials)
+        self._runs, self._few_folds = _runs(trials), few_folds
         self._trained_on = _thinned(examples, weights)
         self._validates = recipe.combine == "auto" or recipe.adapt
         # Folds often meet the same training windows again. After a fitted spatial step, though,
@@ -82,7 +86,11 @@ class Fitter:
 
     def split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
         """A fold for each of the trials with these indices, and the name of the scheme."""
-        return split_trials(self._labels[trials], self._runs[trials])
+        folds, scheme = split_trials(self._labels[trials], self._runs[trials])
+        if self._few_folds:
+            joined, by = split_trials(self._labels[trials], folds * _FEW_FOLDS // (folds.max() + 1))
+            folds = joined if by == "runs" else folds  # else they would leave too little to learn
+        return folds, scheme
 
     def ticks(self, trials: np.ndarray) -> int:
         """How often `fit` will tick."""
@@ -95,16 +103,14 @@ class Fitter:
         labelled = own[examples.labels[own] >= 0]
         baseline = learn_baseline(examples.reading.take(labelled), examples.recordings[0].kinds)
         clean = _passing(baseline, examples.reading, own)
-        baseline, paused = _with_spectrum(baseline, examples, clean)
+        baseline = _with_spectrum(baseline, examples, clean)
         sources, members, merits = self._ensemble(clean)
 
         members = [replace(member, weight=1 / len(members)) for member in members]
         traces = spread = None
         if self._validates:
             members, scores = self._cross_validate(members, trials, clean)
-            probabilities = np.full((len(examples.trial), len(self._classes)), np.nan)
-            probabilities[clean] = softmax(scores)
-            traces = examples.traces(own, probabilities[own], paused[own])
+            traces = self._traces(baseline, own, clean, scores)
             if recipe.adapt:
                 spread = score_spread(
                     scores, examples.labels[clean], self._classes, examples.grid.hop
@@ -130,7 +136,36 @@ class Fitter:
             adaptation=spread,
             trigger=Trigger(1.0, recipe.smoothing, recipe.hold_off),
         )
-        return Fit(model, traces, len(merits))
+
+        def score(rows: np.ndarray) -> np.ndarray:
+            each = self._scores(sources, members, rows)
+            weights = [member.weight for member in members]
+            return vote(each) if recipe.combine == "vote" else np.tensordot(weights, each, 1)
+
+        return Fit(model, traces, len(merits), score)
+
+    def held_out(self, fit: Fit, trials: np.ndarray) -> list[Trace]:
+        """The fit's decisions on other trials, all at once: a decoder's without its adaptation,
+        and with every window rejected that has a faulty channel."""
+        own = np.flatnonzero(np.isin(self._examples.trial, trials))
+        clean = _passing(fit.model.baseline, self._examples.reading, own)
+        scores = fit.score(clean) if len(clean) else np.empty((0, len(self._classes)))
+        return self._traces(fit.model.baseline, own, clean, scores)
+
+    def _traces(
+        self, baseline: Baseline, rows: np.ndarray, clean: np.ndarray, scores: np.ndarray
+    ) -> list[Trace]:
+        """The traces of the examples `rows`, of which the `clean` ones have `scores`."""
+        examples = self._examples
+        probabilities = np.full((len(examples.trial), len(self._classes)), np.nan)
+        probabilities[clean] = softmax(scores)
+        paused = _eyes_closed(baseline, examples, clean)
+        return examples.traces(rows, probabilities[rows], paused[rows])
+
+    def _scores(self, sources: list[Source], members: list[Member], rows: np.ndarray) -> np.ndarray:
+        """Each member's scores (members, rows, classes)."""
+        values = np.hstack([source.values(self._examples, rows) for source in sources])
+        return np.array([member.scores(values) for member in members])
 
     def _ensemble(self, rows: np.ndarray) -> _Ensemble:
         """Fit to the labelled ones of these examples."""
@@ -165,8 +200,7 @@ class Fitter:
         scores = np.empty((len(members), len(rows), len(self._classes)))
         for fold in np.unique(folds):
             sources, others, _ = self._ensemble(rows[folds != fold])
-            values = np.hstack([source.values(examples, rows[folds == fold]) for source in sources])
-            scores[:, folds == fold] = [member.scores(values) for member in others]
+            scores[:, folds == fold] = self._scores(sources, others, rows[folds == fold])
 
         weights = np.array([member.weight for member in members])
         if self._recipe.combine == "vote":
@@ -207,22 +241,23 @@ def _thinned(examples: Examples, weights: Sequence[float] | None) -> np.ndarray:
     return kept
 
 
-def _with_spectrum(
-    baseline: Baseline, examples: Examples, rows: np.ndarray
-) -> tuple[Baseline, np.ndarray]:
-    """The baseline with the spectrum of these examples, and a mark on those with closed eyes.
-
-    The eyes may be closed in long rest, so that has no say in what is usual.
-    """
+def _with_spectrum(baseline: Baseline, examples: Examples, rows: np.ndarray) -> Baseline:
+    """With the spectrum of these examples. Long rest has no say, as the eyes may be closed."""
     grid, trials = examples.grid, examples.trials.trials
     long = np.array([t.label == REST and t.end - t.cue >= LONG_REST for t in trials])
-    ordinary = ~long[examples.trial[rows]]
-    rhythms, hertz = examples.reading.rhythms, Meter(grid.rate, grid.head).hertz
-    paused = np.zeros(len(examples.trial), bool)
-    if spectrum := learn_spectrum(rhythms[rows[ordinary]], hertz, grid.hop):
-        powers = in_batches(lambda some: band_powers(some, hertz), rhythms)[rows]
-        paused[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
-    return replace(baseline, spectrum=spectrum), paused
+    rhythms = examples.reading.rhythms[rows[~long[examples.trial[rows]]]]
+    spectrum = learn_spectrum(rhythms, Meter(grid.rate, grid.head).hertz, grid.hop)
+    return replace(baseline, spectrum=spectrum)
+
+
+def _eyes_closed(baseline: Baseline, examples: Examples, rows: np.ndarray) -> np.ndarray:
+    """A mask over all examples, of those among `rows` that seem to have the eyes closed."""
+    grid, closed = examples.grid, np.zeros(len(examples.trial), bool)
+    if (spectrum := baseline.spectrum) and len(rows):
+        hertz = Meter(grid.rate, grid.head).hertz
+        powers = in_batches(lambda some: band_powers(some, hertz), examples.reading.rhythms)[rows]
+        closed[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
+    return closed
 
 
 def _passing(baseline: Baseline, reading: Reading, rows: np.ndarray) -> np.ndarray:
