@@ -15,7 +15,7 @@ const TURNS = { "-1": "↰ Turn left", 1: "Turn right ↱" };
 const MISSES = { wrong: "Wrong way. Relax", unclear: "Relax, then try again", null: "Relax" };
 const VERDICTS = {
   asked: "Your free commands are still rare, so begin with assistance.",
-  not_yet: "This model has shown no control yet, so most of its answers will be unclear.",
+  not_yet: "This model can’t steer yet, so expect unclear and wrong answers.",
 };
 
 // The classes that steer: those named left and right, otherwise the first two. With a single
