@@ -16,7 +16,7 @@ _BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towar
 # The heights below which a thought is over; rest itself stands at about 0.8. A long
 # one has more chances to dip while it goes on.
 _OVER, _LONG_OVER = 1.4, 0.7
-_HOLD_OVER = 1.1  # below it a held command stops, though its thought may yet go on
+_HOLD_OVER = 0.9  # below it a held command stops, though its thought may yet go on
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
 
 

@@ -17,6 +17,7 @@ from online_bci.decoding.front_end import FrontEnd
 from online_bci.decoding.guard import Guard
 from online_bci.decoding.notices import Notices
 from online_bci.decoding.reasons import MISLEADING, SENTENCES
+from online_bci.decoding.rebuilding import score_shift
 from online_bci.dsp.windows import Head, Tail, Windower
 from online_bci.errors import BCIError
 from online_bci.model.model import Model
@@ -170,7 +171,9 @@ class Decoder:
         scores = self.model.pipeline.scores(self._front_end.features(tail))
         if not np.isfinite(scores).all():
             return self._reject(time, "artifact", "missing")
-        if not self._guard.rebuilt and self._guard.reason not in MISLEADING:
+        if self._guard.rebuilt:
+            scores = scores - score_shift(self.model, self._guard.rebuilt)
+        elif self._guard.reason not in MISLEADING:
             self._unlearned = scores
         if self._adaptation:
             scores = scores + self._adaptation.bias

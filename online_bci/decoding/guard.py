@@ -35,7 +35,9 @@ class Guard:
         self._model, self._tell = model, notices.tell
         self._meter = Meter(model.rate, model.grid.head)
         spectrum = model.baseline.spectrum
-        self._spectrum = spectrum and SpectrumCheck(spectrum, self._meter.hertz, model.hop)
+        self._spectrum = spectrum and SpectrumCheck(
+            spectrum, model.baseline.usual, self._meter.hertz, model.hop
+        )
         self.reason: str | None = None
         self._units = np.ones(len(model.channels))
         self._gain, self._adapt = Gain(model.baseline, model.hop), adapt
@@ -111,7 +113,7 @@ class Guard:
         if not self._unit_known:
             self._accept_unit()
         if self._spectrum:
-            self._spectrum.update(reading.rhythms, self._check.present)
+            self._spectrum.update(reading, self._check.present)
         self.reason = self._spectrum.reason if self._spectrum else None
         if self._likeness.doubtful:
             self.reason = self.reason or "settling"

@@ -6,7 +6,9 @@ import numpy as np
 
 from online_bci.decoding.commands import PATIENCE
 from online_bci.decoding.likeness import ripples
+from online_bci.decoding.signal_check import middle
 from online_bci.dsp.batches import in_batches
+from online_bci.dsp.meter import BRAIN, SLOW, Reading
 from online_bci.model.model import Spectrum
 
 _EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
@@ -16,6 +18,7 @@ _DAY = 90.0  # s that this level takes to follow
 # All in natural logarithms of power. On other days the slope has stayed within 1.3.
 _ALPHA_MARGIN = 0.25
 _MOST_SLOPE = 2.2
+_LEAST_SLOW = -3.0  # 1-4 Hz against 6-30 Hz; only a high-pass takes so much
 _HYSTERESIS = 0.3
 
 
@@ -54,16 +57,27 @@ def alpha_rise(powers: np.ndarray, usual: np.ndarray, hop: float) -> np.ndarray:
 class SpectrumCheck:
     """`reason` is "eyes_closed" or "spectrum" while no command should come, and otherwise None."""
 
-    def __init__(self, spectrum: Spectrum, hertz: np.ndarray, hop: float) -> None:
+    def __init__(
+        self, spectrum: Spectrum, levels: np.ndarray, hertz: np.ndarray, hop: float
+    ) -> None:
+        """`levels` (5, channels) are the meter's usual ones."""
+        self._usual_slow = levels[SLOW] / levels[BRAIN]
+        self._has_slow = np.median(self._usual_slow) > 0.501  # at half, it was filtered away then
+        self._slow = 0.0
         self._spectrum, self._today = spectrum, spectrum.usual_alpha
         self._hertz, self._hop = hertz, hop
         self._uptake = 1 - math.exp(-hop / _SMOOTHING)
         self._alpha = self._slope = self._closed_seconds = 0.0
         self.reason: str | None = None
 
-    def update(self, rhythms: np.ndarray, present: np.ndarray) -> None:
-        """Take a sound window's `rhythms`, of which the channels `present` count."""
-        alpha, slope = _signs((band_powers(rhythms, self._hertz) - self._spectrum.usual)[present])
+    def update(self, reading: Reading, present: np.ndarray) -> None:
+        """Take a sound window, of which the channels `present` count."""
+        powers = band_powers(reading.rhythms[present], self._hertz)
+        alpha, slope = _signs(powers - self._spectrum.usual[present])
+        if self._has_slow:
+            slow, brain = reading.levels[SLOW, present], reading.levels[BRAIN, present]
+            change = 2 * math.log(middle(slow / brain / self._usual_slow[present]) + 1e-30)
+            self._slow += self._uptake * (change - self._slow)
         self._alpha += self._uptake * (float(alpha) - self._alpha)
         self._slope += self._uptake * (float(slope) - self._slope)
         slack = _HYSTERESIS if self.reason else 0
@@ -73,7 +87,7 @@ class SpectrumCheck:
         # A day with more alpha must not lock anyone out.
         if not _SPELL < self._closed_seconds <= PATIENCE:
             self._today += min(1, self._hop / _DAY) * (self._alpha - self._today)
-        if abs(self._slope) > _MOST_SLOPE - slack:
+        if abs(self._slope) > _MOST_SLOPE - slack or self._slow < _LEAST_SLOW + slack:
             self.reason = "spectrum"
         else:
             self.reason = "eyes_closed" if closed else None

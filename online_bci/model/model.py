@@ -55,6 +55,14 @@ class Baseline(msgspec.Struct, frozen=True):
     spectrum: Spectrum | None = None
 
 
+class Losses(msgspec.Struct, frozen=True):
+    """What rebuilding each channel from the others does: the mean `shifts` (channels, classes) of
+    the scores, and the correlation (channels,) that they have `kept` with the true ones."""
+
+    shifts: np.ndarray
+    kept: np.ndarray
+
+
 class ScoreSpread(msgspec.Struct, frozen=True):
     """The held-out class scores' `mean`, and their variance `within` a class and in `total`.
 
@@ -119,6 +127,7 @@ class Model(msgspec.Struct, frozen=True, kw_only=True, eq=False):
     adaptation: ScoreSpread | None
     trigger: Trigger
     trade_off: list[Setting] = []  # by rising budget
+    losses: Losses | None = None
     sources: list[str] = []  # the recordings' names
 
     @property
@@ -173,6 +182,8 @@ def _check_parts_fit(model: Model) -> None:
         shapes += [(baseline.spectrum.usual, (channels, 4))]
         frequencies = len(Meter(model.rate, model.grid.head).hertz) // 2
         shapes += [(baseline.spectrum.ripples, (frequencies,))]
+    if losses := model.losses:
+        shapes += [(losses.shifts, (channels, classes)), (losses.kept, (channels,))]
     if (spread := model.trigger.spread) is not None:
         shapes += [(np.array(spread), (len(set(model.classes) - {"rest"}),))]
     budgets = [setting.false_commands for setting in model.trade_off]

@@ -17,7 +17,7 @@ LEAST_REST = 15.0  # s; less says nothing about a rate a minute
 LONG_REST = 15.0  # s; the pauses between trials are shorter, and hold the rebound after imagery
 BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
-_USUAL_TAIL = 1.6  # the height that rest passes for a twentieth of the time
+_USUAL_TAIL = 1.87  # the height that rest passes for a twentieth of the time
 _TAIL_GAIN = 1.3  # a threshold lies further out in the tail, and moves so much more
 _TRUST = 90.0  # s of long rest that count as much as what is known of people in general
 _PAUSE_WORTH = 0.05  # of long rest
