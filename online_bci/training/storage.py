@@ -26,7 +26,7 @@ class DiskArray:
 
     def __setitem__(self, rows: slice, values: np.ndarray) -> None:
         """Write consecutive rows."""
-        left = memoryview(np.ascontiguousarray(values, np.float32)).cast("B")
+        left = np.ascontiguousarray(values, np.float32).data.cast("B")
         try:
             self._file.seek(rows.start * self._row_bytes)
             while left:
