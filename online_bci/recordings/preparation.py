@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,6 +17,7 @@ from online_bci.channels.sources import Source, locate_channels
 from online_bci.dsp.meter import BRAIN
 from online_bci.dsp.resampling import resample
 from online_bci.errors import BCIError
+from online_bci.recordings.long_signals import MAX_DOUBLES, picked_rows
 from online_bci.recordings.reading import log_notices, read_recording
 from online_bci.recordings.recording import Recording
 from online_bci.text import listing
@@ -40,11 +42,21 @@ class Prepared:
 def read_all(sources: Any, **options: Any) -> list[Recording]:
     """Read one or several recordings, paths or MNE objects, and log what is odd about them."""
     sources = sources if isinstance(sources, list | tuple) else [sources]
-    recordings = [read_recording(source, **options) for source in sources]
+    recordings: list[Recording] = []
+    for source in sources:
+        recordings.append(recording := read_recording(source, **options))
+        if recording is not source and _is_much(recordings):
+            for part in recording.segments:
+                part.signal = part.signal.astype(np.float32, copy=False)
     log_notices(recordings)
     if not recordings:
         raise BCIError("There is no recording. Give at least one file.")
     return recordings
+
+
+def _is_much(recordings: Sequence[Recording]) -> bool:
+    values = (math.prod(part.signal.shape) for each in recordings for part in each.segments)
+    return sum(values) > MAX_DOUBLES
 
 
 def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
@@ -60,7 +72,8 @@ def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
         for name, kind in zip(first.channels, first.kinds, strict=True)
         if name not in absent and (keep_eyes or kind != "eog")
     ]
-    recordings = [with_channels(r, wanted, first.channels) for r in recordings]
+    copy = not _is_much(recordings)
+    recordings = [with_channels(r, wanted, first.channels, copy) for r in recordings]
 
     quality = dict.fromkeys(wanted, "good")
     for recording in recordings:
@@ -78,13 +91,18 @@ def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
     if left_out:
         logger.info(f"Channels left out: {reasons}.")
 
-    recordings = [at_rate(with_channels(r, usable, wanted), rate) for r in recordings]
+    recordings = [at_rate(with_channels(r, usable, wanted, copy), rate) for r in recordings]
     _check_distinct(recordings)
     return Prepared(_in_one_unit(recordings), rate, first.channels, quality, left_out)
 
 
-def with_channels(recording: Recording, wanted: list[str], montage: list[str]) -> Recording:
-    """The recording with just the `wanted` channels, in their order and spelling."""
+def with_channels(
+    recording: Recording, wanted: list[str], montage: list[str], copy: bool = True
+) -> Recording:
+    """The recording with just the `wanted` channels, in their order and spelling.
+
+    Without `copy`, its signals are only for reading slices from.
+    """
     if recording.channels == wanted:
         return recording
     source = Source(len(recording.channels), recording.channels, recording.kinds)
@@ -104,7 +122,10 @@ def with_channels(recording: Recording, wanted: list[str], montage: list[str]) -
         recording,
         channels=wanted,
         kinds=[recording.kinds[row] for row in rows],
-        segments=[replace(part, signal=part.signal[rows]) for part in recording.segments],
+        segments=[
+            replace(part, signal=part.signal[rows] if copy else picked_rows(part.signal, rows))
+            for part in recording.segments
+        ],
         positions={names[name]: at for name, at in recording.positions.items() if name in names},
     )
 
@@ -115,11 +136,16 @@ def at_rate(recording: Recording, rate: float) -> Recording:
         return recording
     ratio = Fraction(rate / recording.rate).limit_denominator(4000)
     logger.info(f"{recording.name} is resampled from {recording.rate:g} Hz to {rate:g} Hz.")
-    segments = [replace(part, signal=resample(part.signal, ratio)) for part in recording.segments]
+    segments = [
+        replace(part, signal=resample(np.asarray(part.signal), ratio))
+        for part in recording.segments
+    ]
     return replace(recording, rate=recording.rate * float(ratio), segments=segments)
 
 
 def _in_one_unit(recordings: list[Recording]) -> list[Recording]:
+    if len(recordings) == 1:
+        return recordings
     amplitudes = []
     for recording in recordings:
         reading = sample_reading([part.signal for part in recording.segments], recording.rate)
