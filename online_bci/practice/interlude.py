@@ -73,8 +73,8 @@ class Interlude:
                 f"Go on: there are too few trials of {names} to learn from. A model needs at least "
                 f"{LEAST_TRIALS} of each.",
             )
-        if not self._model:
-            return Advice("learn", "There is no model yet. Train again, or record another run.")
+        if not self._model or learner.is_due():  # the training has failed
+            return Advice("learn", "Train again once that is mended, or record another run.")
         if not self._counting:
             return Advice("warm-up", "Go on: a warm-up fits the model to today's signal.")
         if not self._rested and not self._scores:

@@ -61,11 +61,12 @@ class Score:
         counts = self.counts
         imagined = counts["hit"] + counts["wrong"] + counts["miss"]
         rested = counts["quiet"] + counts["false"]
-        return [
+        figures = [
             {"value": f"{counts['hit']} of {imagined}", "name": "hit"},
             {"value": str(counts["wrong"]), "name": "wrong"},
-            {"value": f"{counts['quiet']} of {rested}", "name": "rests kept quiet"},
         ]
+        quiet = {"value": f"{counts['quiet']} of {rested}", "name": "rests kept quiet"}
+        return [*figures, quiet] if rested else figures
 
     def sentence(self) -> str:
         """How the labels did against chance, which tells of control even before commands come."""
@@ -96,7 +97,7 @@ def advise(steering: str, scores: Sequence[Score]) -> Advice:
         return Advice("feedback", f"{fact}. Go on, and try one of these.", True)
     if last is None:
         return Advice("feedback", "Go on: a run with feedback shows how well it really works.")
-    if last.hit >= _GOOD_HITS and last.wrong <= _FEW_WRONG:
+    if last.hit >= _GOOD_HITS and last.wrong <= _FEW_WRONG and last.counts.total() >= _TELLING:
         return Advice("play", "Play: that was good enough to steer with.")
     hits = [score.hit for score in scores]
     if len(hits) >= _TIRING or len(hits) >= 3 and hits[-3] - 0.1 > hits[-2] > hits[-1] + 0.1:
