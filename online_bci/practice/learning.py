@@ -190,8 +190,9 @@ class Learner:
     def _train(self, material: list[Material], progress: Progress) -> Calibration:
         recordings = [each.recording for each in material]
         events, weights = _events(self.classes), [each.weight for each in material]
+        recipe = load_recipe("auto")
         return run_calibration(
-            recordings, load_recipe("auto"), events, REST, progress=progress, weights=weights
+            recordings, recipe, events, REST, progress=progress, weights=weights, quick=True
         )
 
     def _compare(
