@@ -19,6 +19,7 @@ from online_bci.recordings.formats.contents import Contents, Hints, check_size
 from online_bci.recordings.formats.labels import label_cues, label_whole_file
 from online_bci.recordings.formats.sidecars import add_given_labels, read_given_labels
 from online_bci.recordings.formats.table import read_file
+from online_bci.recordings.long_signals import MAX_DOUBLES
 from online_bci.recordings.recording import Recording, Segment
 from online_bci.text import listing
 
@@ -64,7 +65,7 @@ def read_recording(
         contents = read_file(Path(source), hints) if is_path else _take(source, hints)
         if class_from:
             label_whole_file(contents, Path(source), class_from)
-        return _assemble(name, contents, choices)
+        return _assemble(name, contents, choices, borrowed=isinstance(source, Recording))
     except BCIError as error:
         where = os.fspath(source) if is_path else name
         raise BCIError(
@@ -124,7 +125,7 @@ def _take(source: Any, hints: Hints) -> Contents:
     return convert(source, hints)
 
 
-def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recording:
+def _assemble(name: str, contents: Contents, choices: dict[str, Any], borrowed: bool) -> Recording:
     segments = contents.segments
     samples = sum(segment.signal.shape[1] for segment in segments)
     if not samples:
@@ -140,10 +141,16 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
             f"It holds no EEG or MEG signal, only {listing(reasons) or 'eye channels'}. "
             "If some of these are brain channels, name them with --channels."
         )
+    dtype = np.float32 if contents.source.count * samples > MAX_DOUBLES else np.float64
     for segment in segments:
         if not contents.epoched:
             _add_triggers(segment, found, contents.rate)
-        segment.signal = _in_si_units(segment.signal, found)
+        signal, count = segment.signal, len(found.indices)
+        # A long signal is converted in place, unless someone else may be looking at it.
+        spare = signal.flags.writeable and not (borrowed or contents.epoched)
+        in_place = spare and signal.dtype == dtype == np.float32
+        segment.signal = signal[:count] if in_place else np.empty((count, signal.shape[1]), dtype)
+        _to_si_units(signal, found, segment.signal)
     if contents.cue_labels:
         label_cues(contents, *contents.cue_labels)
     places = contents.positions
@@ -161,14 +168,13 @@ def _assemble(name: str, contents: Contents, choices: dict[str, Any]) -> Recordi
     )
 
 
-def _in_si_units(signal: np.ndarray, found: Sorted) -> np.ndarray:
-    """The brain and eye rows, converted piece by piece so that there is no third copy."""
-    converted, scales = np.empty((len(found.indices), signal.shape[1])), np.c_[found.scales]
+def _to_si_units(signal: np.ndarray, found: Sorted, converted: np.ndarray) -> None:
+    """Convert the brain and eye rows, piece by piece so that there is no third copy."""
+    scales = np.c_[found.scales]
     with np.errstate(all="ignore"):
         for start in range(0, signal.shape[1], _PIECE):
             piece = slice(start, start + _PIECE)
             converted[:, piece] = signal[found.indices, piece] * scales
-    return converted
 
 
 def _add_triggers(segment: Segment, found: Sorted, rate: float) -> None:

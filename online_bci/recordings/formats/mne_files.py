@@ -15,6 +15,7 @@ from online_bci.channels.units import SI_UNITS
 from online_bci.errors import BCIError
 from online_bci.recordings.events import cut_at_joins, event_name
 from online_bci.recordings.formats.contents import Contents, Hints, check_size
+from online_bci.recordings.long_signals import MAX_DOUBLES
 from online_bci.recordings.recording import Event, Segment
 
 _WARNINGS = {
@@ -141,7 +142,18 @@ def _stretches(raw: Any, rate: float) -> list[Segment]:
     notes, stretch = raw.annotations, raw.info["sfreq"] / rate
     onsets, durations = (notes.onset - raw.first_time) * stretch, notes.duration * stretch
     events = map(Event, map(event_name, notes.description), onsets.tolist(), durations.tolist())
-    return cut_at_joins(raw.get_data(), events, rate)
+    return cut_at_joins(_samples(raw), events, rate)
+
+
+def _samples(raw: Any) -> np.ndarray:
+    """MNE gives float64, so a long signal is fetched in parts, unless each part means unpacking."""
+    count = len(raw.ch_names)
+    if count * raw.n_times <= MAX_DOUBLES or str(raw.filenames[0]).endswith(".gz"):
+        return raw.get_data()
+    samples, step = np.empty((count, raw.n_times), np.float32), MAX_DOUBLES // 8 // count
+    for start in range(0, raw.n_times, step):
+        samples[:, start : start + step] = raw.get_data(start=start, stop=start + step)
+    return samples
 
 
 def _positions(info: Any) -> dict[int, tuple[float, float, float]]:

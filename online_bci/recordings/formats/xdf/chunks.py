@@ -18,6 +18,7 @@ from defusedxml import ElementTree
 
 from online_bci.channels.sources import Source
 from online_bci.errors import BCIError
+from online_bci.recordings.formats.xdf.packing import release
 
 MAGIC = b"XDF:"
 BOUNDARY = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
@@ -30,6 +31,7 @@ _DTYPES = {
     "int64": "<i8",
     "string": None,
 }
+_MAPPED_BYTES = 2**25  # of the file, in memory beside the samples
 _MOST_CHANNELS = 2**20  # far past the limit for a signal, but other streams may be wide
 
 
@@ -145,7 +147,7 @@ class XdfFile:
 
     def load(self, stream: Stream) -> Samples:
         """A stream's samples with their stamps, in the sender's clock."""
-        header, filled = stream.header, 0
+        header, filled, released = stream.header, 0, 0
         values = np.empty((stream.count, header.source.count), header.dtype or object)
         stamps, places = np.empty(len(values)), np.empty(len(values), np.int64)
         for chunk in stream.chunks:
@@ -156,6 +158,9 @@ class XdfFile:
                 continue
             rows = slice(filled, filled := filled + len(chunk_stamps))
             values[rows], stamps[rows], places[rows] = chunk_values, chunk_stamps, chunk.start
+            if chunk.start - released > _MAPPED_BYTES:
+                released = chunk.start
+                release(self._data)
         return Samples(values[:filled], _deduce(stamps[:filled], header.rate), places[:filled])
 
     def _resume(self, position: int) -> int:

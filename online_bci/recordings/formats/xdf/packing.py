@@ -3,6 +3,7 @@
 import gzip
 import mmap
 import os
+import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -48,3 +49,9 @@ def _unpack(file: IO[bytes], target: IO[bytes]) -> None:
     target.flush()
     if not target.tell():
         raise BCIError("It can't be unpacked. Copy it again.")
+
+
+def release(data: bytes | mmap.mmap) -> None:
+    """Let go of the pages that have been read. They come back from the file when needed."""
+    if sys.platform != "win32" and isinstance(data, mmap.mmap):
+        data.madvise(mmap.MADV_DONTNEED)
