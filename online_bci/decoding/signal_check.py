@@ -185,6 +185,10 @@ class SignalCheck:
 
     def tail_faults(self, last: np.ndarray, tail: np.ndarray) -> dict[int, str]:
         """The faults in the samples that follow the `last` (channels, 1) of those just judged."""
+        # A dropout that holds the last values makes no step. It shows on all channels at once.
+        held = 2 * tail.shape[1] // 5
+        if held >= 4 and len(tail) > 2 and (tail[:, -held:] == tail[:, -1:]).all():
+            return dict.fromkeys(self.present.tolist(), "railed")
         steps = largest_steps(last, tail)
         if (calm := steps <= self._step_limits)[self.present].all():
             return {}

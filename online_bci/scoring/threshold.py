@@ -17,10 +17,9 @@ LEAST_REST = 15.0  # s; less says nothing about a rate a minute
 LONG_REST = 15.0  # s; the pauses between trials are shorter, and hold the rebound after imagery
 BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
-_USUAL_TAIL = 1.87  # the height that rest passes for a twentieth of the time
+_USUAL_TAIL = 1.9  # the height that rest passes for a twentieth of the time
 _TAIL_GAIN = 1.3  # a threshold lies further out in the tail, and moves so much more
 _TRUST = 90.0  # s of long rest that count as much as what is known of people in general
-_PAUSE_WORTH = 0.05  # of long rest
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
 # Classes whose means lie so many spreads apart need hardly any lead over each other. Those that
 # can't be told apart need `_MOST_LEAD` times the noise in it.
@@ -59,17 +58,16 @@ class Thresholds:
         return settings, tallies
 
     def _own_tail(self) -> float:
-        """How much higher than usual the evidence reaches in this person's rest, played as one."""
+        """How much higher than usual the evidence reaches in this person's long rest."""
         course = self._course
         evidence, heights = Evidence(self._trigger, course.classes, course.grid), []
-        rests = course.rests()
+        rests = [rest for rest in course.rests() if len(rest) * course.grid.hop >= LONG_REST]
         for row in (row for rest in rests for row in rest.tolist()):
             evidence.update(row)
             heights += evidence.heights * evidence.rest.settled
-        lengths = np.array([len(rest) for rest in rests]) * course.grid.hop
-        if lengths.sum() < LEAST_REST or not heights:
+        if not heights:
             return 0.0
-        seconds = lengths @ np.where(lengths >= LONG_REST, 1, _PAUSE_WORTH)
+        seconds = sum(map(len, rests)) * course.grid.hop
         excess = _TAIL_GAIN * (np.quantile(heights, 0.95) - _USUAL_TAIL)
         return float(excess * seconds / (seconds + _TRUST))
 

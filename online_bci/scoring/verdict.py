@@ -90,10 +90,7 @@ def verdict(model: Model) -> Verdict:
     if faulty := [f"{name} ({why})" for name, why in _faulty(scores).items()]:
         details.append(f"These electrodes are left out: {listing(faulty)}.")
     if model.above_chance and scores["commands"]["rest_seconds"] < LEAST_REST:
-        details.append(
-            "The calibration holds too little rest to measure false commands, so the threshold is "
-            "a cautious default."
-        )
+        details.append("The calibration holds too little rest to measure false commands.")
     return Verdict(headline(scores), details, _advice(model))
 
 

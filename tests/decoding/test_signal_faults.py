@@ -196,3 +196,9 @@ def test_real_held_out_runs_pass(data):
     for files, events in ((runs, ["T1", "T2"]), (sessions, None)):
         model = bci.calibrate(files[:-1], events=events, recipe=quick)
         assert bci.evaluate(model, files[-1:])["rejected"] < 0.05
+
+
+def test_a_dropout_that_begins_in_a_window_s_last_twentieth_counts(model, signal):
+    start = 10 * RATE - 12
+    signal[:, start:] = signal[:, start, None]
+    assert_neutral(between(decode(model, signal), 10, 10), "artifact")
