@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-MAX_DOUBLES = 2**24  # a signal with more values (channels x samples) is long
+MAX_DOUBLES = 2**23  # a signal with more values (channels x samples) is long
 
 
 class _PickedRows:

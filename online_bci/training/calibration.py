@@ -33,7 +33,7 @@ from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
 
 logger = logging.getLogger(__name__)
 
-_MOST_JOBS = 4  # by default; each holds a copy of its training features
+_MANY_VALUES = 40_000  # windows x channels
 _MANY_TRIALS = 80
 _QUICK_WINDOWS = 1000
 
@@ -129,7 +129,7 @@ def run_calibration(
         folds, scheme = fitter.split(everything)
         subsets = [everything, *(everything[folds != fold] for fold in np.unique(folds))]
         total = sum(map(fitter.ticks, subsets))
-        workers = Parallel(jobs or min(_MOST_JOBS, os.cpu_count() or 1), backend="threading")
+        workers = Parallel(jobs or _default_jobs(examples), backend="threading")
         final, *fits = workers(delayed(fitter.fit)(subset) for subset in subsets)
         tests = [everything[folds == fold] for fold in np.unique(folds)]
         held_out = [
@@ -204,6 +204,12 @@ def check_grid(grid: Grid) -> None:
             f"A rate of {grid.rate:g} Hz is too low for windows of {grid.window:g} s every "
             f"{grid.hop:g} s. Check --rate, or use a longer --window or less --overlap."
         )
+
+
+def _default_jobs(examples: Examples) -> int:
+    """Each job holds its own features, so a large calibration gets fewer."""
+    large = len(examples.labels) * len(examples.gains) > _MANY_VALUES
+    return min(2 if large else 4, os.cpu_count() or 1)
 
 
 def _within_budget(weights: Sequence[float], examples: Examples) -> list[float]:

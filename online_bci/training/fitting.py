@@ -255,7 +255,7 @@ def _eyes_closed(baseline: Baseline, examples: Examples, rows: np.ndarray) -> np
     grid, closed = examples.grid, np.zeros(len(examples.trial), bool)
     if (spectrum := baseline.spectrum) and len(rows):
         hertz = Meter(grid.rate, grid.head).hertz
-        powers = in_batches(lambda some: band_powers(some, hertz), examples.reading.rhythms)[rows]
+        powers = in_batches(lambda some: band_powers(some, hertz), examples.reading.rhythms[rows])
         closed[rows] = alpha_rise(powers, spectrum.usual, grid.hop) > spectrum.most_alpha
     return closed
 
