@@ -1,1 +1,1 @@
-"""A person's sitting: the contact check and the cued trials."""
+"""A person's sitting: the contact check, cued runs, feedback, retraining, and their folder."""
