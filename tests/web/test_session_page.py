@@ -36,7 +36,7 @@ def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     page.wait_for_selector(f"#cue:text-is('{HOSTILE}')")
 
     page.wait_for_selector("text=The model beats chance", timeout=240_000)
-    page.click("text=Start decoding")
+    page.click("button:has-text('Start decoding')")
     page.wait_for_selector("#status:has-text('Decoding')")
     page.wait_for_selector("#chair[transform$='rotate(-90)']")
     session.terminate()
