@@ -4,17 +4,19 @@ import math
 from numbers import Real
 
 import numpy as np
+from msgspec.structs import replace
 
 from online_bci.decoding.decision import REST
 from online_bci.decoding.evidence import as_height, as_share, greatest_height
 from online_bci.errors import BCIError
-from online_bci.model.model import CALIBRATE_ANEW, Model
+from online_bci.model.model import CALIBRATE_ANEW, Model, Trigger
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
 # height, with two classes and a smoothing of 1.5 windows. See docs/safety.md.
 _USUAL_HEIGHT = 2.2
-_FALL = 2.15  # of the rate's logarithm, for each unit of height
-_UNMEASURED = 0.15  # more height for a model of format 1, whose spread is only guessed
+FALL = 2.15  # of the rate's logarithm, for each unit of height
+_UNMEASURED = 0.1  # more height for a model of format 1, which has no check of the spectrum
+_SMOOTHING = {0.6: 1.5}  # format 1's default is too short for this trigger, and becomes today's
 
 
 def usual_height(budget: float, classes: list[str], smoothing: float, window: float) -> float:
@@ -22,7 +24,7 @@ def usual_height(budget: float, classes: list[str], smoothing: float, window: fl
     acting = len(set(classes) - {REST})
     slowness = max(smoothing / window, 0.3) / 1.5
     shift = 0.3 * math.log(acting / 2) - 0.3 * math.log(slowness)
-    return _USUAL_HEIGHT + shift - math.log(budget * window) / _FALL
+    return _USUAL_HEIGHT + shift - math.log(budget * window) / FALL
 
 
 def reachable(height: float, smoothing: float, window: float) -> float:
@@ -36,14 +38,20 @@ def calibrated_budget(model: Model) -> float:
     return float(budget) if isinstance(budget, int | float) and 0 < budget <= 600 else 1.0
 
 
+def trigger_of(model: Model) -> Trigger:
+    """The model's trigger. Format 1 has a threshold on probabilities, which is replaced."""
+    trigger = model.trigger
+    if trigger.spread:
+        return trigger
+    timing = _SMOOTHING.get(trigger.smoothing, trigger.smoothing), model.window
+    height = usual_height(calibrated_budget(model), model.classes, *timing) + _UNMEASURED
+    return replace(trigger, threshold=reachable(height, *timing), smoothing=timing[0])
+
+
 def threshold_for(model: Model, budget: float | None) -> float:
     """The model's threshold for so many false commands a minute, or for its calibration's."""
-    timing = model.trigger.smoothing, model.window
-    if budget is None and model.trigger.spread:
-        return model.trigger.threshold
-    if budget is None:  # format 1 holds a threshold on probabilities, which rest doesn't bound
-        height = usual_height(calibrated_budget(model), model.classes, *timing)
-        return reachable(height + _UNMEASURED, *timing)
+    if budget is None:
+        return trigger_of(model).threshold
     if not isinstance(budget, Real) or not 0 < budget <= 600:
         raise BCIError(f"--false-commands is {budget}, and must be above 0 and at most 600.")
     if not model.trade_off:
@@ -51,5 +59,5 @@ def threshold_for(model: Model, budget: float | None) -> float:
     rates = [math.log(setting.false_commands) for setting in model.trade_off]
     heights = [as_height(setting.threshold) for setting in model.trade_off]
     within = min(max(math.log(budget), rates[0]), rates[-1])
-    height = float(np.interp(within, rates, heights)) - (math.log(budget) - within) / _FALL
-    return reachable(height, *timing)
+    height = float(np.interp(within, rates, heights)) - (math.log(budget) - within) / FALL
+    return reachable(height, model.trigger.smoothing, model.window)

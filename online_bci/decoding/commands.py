@@ -15,7 +15,7 @@ _BRIEF = 12.0  # s; a longer thought must not raise the level of rest
 _BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
 # The heights below which a thought is over; rest itself stands at about 0.8. A long
 # one has more chances to dip while it goes on.
-_OVER, _LONG_OVER = 1.4, 0.7
+OVER, _LONG_OVER = 1.4, 0.7
 _HOLD_OVER = 0.9  # below it a held command stops, though its thought may yet go on
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
 
@@ -123,7 +123,7 @@ class Commander:
         lasting = self.evidence.lasting
         own = lasting[thought.index]
         self._holding &= own >= _HOLD_OVER
-        over = _LONG_OVER if self._hold or thought.seconds > _BRIEF else _OVER
+        over = _LONG_OVER if self._hold or thought.seconds > _BRIEF else OVER
         if own < over or max(lasting) - own > _OVERTAKEN:
             self._thought, self._holding = None, False
         elif thought.seconds > self._limit + PATIENCE:

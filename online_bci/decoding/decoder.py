@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from online_bci.channels.names import match_channels
 from online_bci.classifiers.rules import softmax
 from online_bci.decoding.adaptation import Adaptation
-from online_bci.decoding.budget import threshold_for
+from online_bci.decoding.budget import threshold_for, trigger_of
 from online_bci.decoding.commands import Commander
 from online_bci.decoding.decision import HOLD_LIMIT, NONE, Decision, Status
 from online_bci.decoding.evidence import as_share
@@ -72,7 +72,7 @@ class Decoder:
         self._guard = Guard(model, self.notices, adapt)
         self._front_end = FrontEnd(model.pipeline.branches, model.grid)
         self._commander = Commander(
-            model.trigger, model.classes, model.grid, hold=hold, repeat=repeat, limit=hold_limit
+            trigger_of(model), model.classes, model.grid, hold=hold, repeat=repeat, limit=hold_limit
         )
         self.threshold = threshold_for(model, false_commands)
         self._repair: np.ndarray | None = None

@@ -1,5 +1,7 @@
 """Following the signal's health over time: its unit, its dead channels, each window's status."""
 
+import re
+
 import numpy as np
 
 from online_bci.channels.scale import unit_factors
@@ -85,10 +87,14 @@ class Guard:
         findings = self._check(reading)
         if not self._unit_known and any(findings):
             findings = self._try_another_unit(reading, findings)
-        findings = self._judge_whole(reading, findings)
-        self._faults = findings.faults
+        if self._follow_head(reading, findings):
+            findings = self._check(reading)
+        wrong_gain = self._wrong_gain(findings)
+        self._faults = {} if wrong_gain else findings.faults
         if (self._faults or self._wear) and self._follow_channels():
             findings = self._check(reading)  # with the channels that count from now on
+        noise = "it has the pattern of noise, not of a head" if self._likeness.lost else None
+        findings = findings._replace(unlike=wrong_gain or findings.unlike or noise)
         # It counts up and down, so that one plausible window doesn't clear a wrong stream.
         seconds = self._unlike_seconds + self._model.hop * (1 if findings.unlike else -1)
         self._unlike_seconds = min(max(seconds, 0), 2 * _UNLIKE_PATIENCE)
@@ -99,7 +105,7 @@ class Guard:
                 f"The signal is unlike the calibration's: {findings.unlike}. Check that the cap is "
                 "on, the stream and its channel order, the amplifier's gain, and the reference "
                 "and ground electrodes.",
-                topic=f"unlike {findings.unlike[:12]}",
+                topic="unlike " + re.sub(r"[\d.]", "", findings.unlike),
             )
         self.reason = max(faults, key=faults.count, default="unlike")
         if (
@@ -119,8 +125,8 @@ class Guard:
             self.reason = self.reason or "settling"
         return "ok"
 
-    def _judge_whole(self, reading: Reading, findings: Findings) -> Findings:
-        """The findings, once it is known whether this is a head, and at what gain."""
+    def _follow_head(self, reading: Reading, findings: Findings) -> bool:
+        """Follow whether this is a head, its reference and its gain. True where the gain is new."""
         gain, likeness = self._gain, self._likeness
         # A disturbance on a few channels would spoil the pattern. On most, it may be the gain.
         loud = sum(
@@ -128,32 +134,34 @@ class Guard:
         )
         if not 0 < loud <= len(self._units) / 4:
             likeness.update(reading.rhythms * self._units[:, None])
-        if likeness.lost or self.reason in MISLEADING or "muscle" in findings.faults.values():
-            gain.interrupt()
-        elif gain.update(reading, self._units) and self._adapt:
-            self._configure()
-            self._tell_of_gain()
-            findings = self._check(reading)
         if likeness.reference_moved and not likeness.lost and not self._told_of_reference:
             self._told_of_reference = True
             self._tell(
                 "The reference seems to have moved since the calibration, or has poor contact, "
                 "which costs accuracy. Put it back, or calibrate again."
             )
-        widespread = findings.unlike or len(findings.faults) > len(self._units) / 4
-        extreme = not 1 / MOST_FOLLOWED < gain.factor < MOST_FOLLOWED
-        if (extreme or widespread and self._followed != gain.factor) and not likeness.lost:
-            return Findings({}, self._name_gain())
-        if likeness.lost and not findings.faults:
-            return Findings({}, findings.unlike or "it has the pattern of noise, not of a head")
-        return findings
+        if likeness.lost or self.reason in MISLEADING or "muscle" in findings.faults.values():
+            gain.interrupt()
+        elif gain.update(reading, self._units) and self._adapt:
+            self._configure()
+            self._tell_of_gain()
+            return True
+        return False
 
-    def _name_gain(self) -> str:
-        """Units lie a thousandfold apart, so a large factor has two readings."""
+    def _wrong_gain(self, findings: Findings) -> str | None:
+        """Where a gain that isn't followed is the true cause of the findings, it in words."""
         factor = self._gain.factor
-        other = factor * 1000 if factor < 1 else factor / 1000
-        unless = f" (or {_times(other)}, in the next unit)" * (max(factor, 1 / factor) > 15)
-        return f"all channels are {_times(factor)}{unless}"
+        extremity = max(factor, 1 / factor)
+        widespread = findings.unlike or len(findings.faults) > len(self._units) / 4
+        if self._likeness.lost or factor == self._followed:
+            return None
+        if extremity < MOST_FOLLOWED and not widespread:
+            return None
+        # Units lie a thousandfold apart, so a large factor has two readings.
+        other = _times(factor * 1000 if factor < 1 else factor / 1000)
+        return f"all channels are {_times(factor)}" + f" (or {other} in the next unit)" * (
+            extremity > 15
+        )
 
     def _tell_of_gain(self) -> None:
         if self._followed != 1:

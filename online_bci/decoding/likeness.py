@@ -19,7 +19,7 @@ _CORRELATION_NOISE, _POWER_NOISE, _WANDER = 0.22, 1.1, 0.2
 _AIM = 0.09  # the error that smoothing brings the likeness down to
 _LONGEST = 8.0  # s of smoothing
 _LOST, _FOUND = 0.42, 0.6
-_REFERENCE_SECONDS, _MOVED = 10.0, 0.9  # the second in natural logarithms of power
+_REFERENCE_SECONDS, _MOVED = 10.0, 0.55  # the second in natural logarithms of power
 
 
 def ripples(rhythms: np.ndarray, hertz: np.ndarray) -> np.ndarray:

@@ -142,6 +142,8 @@ class SignalCheck:
             )
             for channel in np.flatnonzero(~sound)
         }
+        if 0 < overall < _WEAKEST_SIGNAL and (abs(np.log(strength / overall + 1e-30)) < 1.4).all():
+            return Findings({}, "all channels are far weaker")  # and so none of them is to blame
         if faults and not sound[self.present].all():
             return Findings(faults)
         if overall < _WEAKEST_SIGNAL:

@@ -1,12 +1,13 @@
 """Setting the trigger from held-out decisions and a budget of false commands."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, groupby
 
 import numpy as np
 from msgspec.structs import replace
 
-from online_bci.decoding.budget import reachable, usual_height
+from online_bci.decoding.budget import FALL, reachable, usual_height
+from online_bci.decoding.commands import OVER
 from online_bci.decoding.decision import REST
 from online_bci.decoding.evidence import Evidence, contrasts
 from online_bci.decoding.rest_level import smoothed_share
@@ -17,9 +18,8 @@ LEAST_REST = 15.0  # s; less says nothing about a rate a minute
 LONG_REST = 15.0  # s; the pauses between trials are shorter, and hold the rebound after imagery
 BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
-_USUAL_TAIL = 1.9  # the height that rest passes for a twentieth of the time
-_TAIL_GAIN = 1.3  # a threshold lies further out in the tail, and moves so much more
-_TRUST = 90.0  # s of long rest that count as much as what is known of people in general
+_TRUST = 2.0  # minutes of long rest that count as much as what is known of people in general
+_BLUR = 0.1  # of a peak's height
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
 # Classes whose means lie so many spreads apart need hardly any lead over each other. Those that
 # can't be told apart need `_MOST_LEAD` times the noise in it.
@@ -29,9 +29,9 @@ _DISTINCT, _LEAST_LEAD, _MOST_LEAD = 1.2, 0.1, 2.0
 class Thresholds:
     """The triggers for one model, from a `course` of its held-out decisions.
 
-    A count of the false commands in a few minutes would set the threshold by luck. So it starts
-    from where the usual person's rest keeps to the budget, and moves towards this person's as far
-    as their rest is long. Nothing is counted, so a small change in the data moves it only a little.
+    A count of the false commands in a few minutes would set the threshold by luck. So this person's
+    long rest is pooled with some minutes of the usual person's, and each peak of the evidence
+    counts by degrees. A small change in the data then moves the threshold only a little.
     """
 
     def __init__(self, course: Course, timing: Trigger) -> None:
@@ -40,11 +40,18 @@ class Thresholds:
         spread = np.maximum(np.sqrt(np.mean(residuals**2, axis=0)), 1e-3)
         margin = _margin(means, residuals) * smoothed_share(*self._timing)
         self._trigger = replace(timing, spread=spread.tolist(), margin=margin)
-        self._shift = self._own_tail() + _WITHOUT_REST * (REST not in course.classes)
+        rests = [rest for rest in course.rests() if len(rest) * course.grid.hop >= LONG_REST]
+        self._minutes = sum(map(len, rests)) * course.grid.hop / 60
+        self._peaks = np.array([peak for rest in rests for peak in self._peaks_in(rest)])
 
     def trigger(self, budget: float) -> Trigger:
         """The trigger for so many false commands a minute."""
-        height = usual_height(budget, self._course.classes, *self._timing) + self._shift
+        classes = self._course.classes
+        usual = usual_height(budget, classes, *self._timing) + _WITHOUT_REST * (REST not in classes)
+        heights = usual + np.linspace(3, -1, 201)
+        own = (0.5 + 0.5 * np.tanh((self._peaks - heights[:, None]) / (2 * _BLUR))).sum(axis=1)
+        others = _TRUST * budget * np.exp(FALL * (usual - heights))
+        height = float(np.interp(budget, (own + others) / (self._minutes + _TRUST), heights))
         return replace(self._trigger, threshold=reachable(height, *self._timing))
 
     def sweep(self, budget: float) -> tuple[list[Setting], list[Tally]]:
@@ -57,19 +64,13 @@ class Thresholds:
         ]
         return settings, tallies
 
-    def _own_tail(self) -> float:
-        """How much higher than usual the evidence reaches in this person's long rest."""
-        course = self._course
-        evidence, heights = Evidence(self._trigger, course.classes, course.grid), []
-        rests = [rest for rest in course.rests() if len(rest) * course.grid.hop >= LONG_REST]
-        for row in (row for rest in rests for row in rest.tolist()):
+    def _peaks_in(self, rest: np.ndarray) -> list[float]:
+        """The greatest height of each rise of the evidence, in (windows, classes) of rest."""
+        evidence, heights = Evidence(self._trigger, self._course.classes, self._course.grid), []
+        for row in rest.tolist():
             evidence.update(row)
-            heights += evidence.heights * evidence.rest.settled
-        if not heights:
-            return 0.0
-        seconds = sum(map(len, rests)) * course.grid.hop
-        excess = _TAIL_GAIN * (np.quantile(heights, 0.95) - _USUAL_TAIL)
-        return float(excess * seconds / (seconds + _TRUST))
+            heights.append(max(evidence.heights))
+        return [max(rise) for risen, rise in groupby(heights, lambda h: h > OVER) if risen]
 
 
 def _by_class(course: Course) -> tuple[np.ndarray, np.ndarray]:

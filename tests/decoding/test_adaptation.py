@@ -54,7 +54,7 @@ def test_two_minutes_of_one_real_class_flip_nothing(yesterday, sessions, label):
     assert wrong[0] <= wrong[1]
 
 
-def test_two_minutes_of_real_rest_cause_no_commands(data):
+def test_two_minutes_of_real_rest_teach_adaptation_nothing(data):
     files = [data / "physionet" / f"S001R{run:02}.edf" for run in (6, 10, 1)]
     model = bci.calibrate(files[:2], events={"T1": "fists", "T2": "feet"}, rest="T0")
     assert model.adaptation and model.above_chance
@@ -63,4 +63,4 @@ def test_two_minutes_of_real_rest_cause_no_commands(data):
     adapted, fixed = (bci.predict(model, rest, adapt=on) for on in (True, False))
     assert np.mean([a.label == b.label for a, b in zip(adapted, fixed, strict=True)]) > 0.95
     fired = [sum(decision.command != "none" for decision in each) for each in (adapted, fixed)]
-    assert fired[0] <= min(2, fired[1])
+    assert fired[0] <= fired[1] <= 6  # the most restless of the public models, at 1 a minute

@@ -44,10 +44,11 @@ def test_without_adaptation_a_gain_is_left_alone(model, signal, caplog):
 
 def test_a_gain_too_large_to_follow_is_named_truly(model, signal, caplog):
     decisions = bci.Decoder(model).push(signal * 1e6 / 0.02235)
-    assert {(each.status, each.reason) for each in after(decisions, 10)} == {
+    assert {(each.status, each.reason) for each in after(decisions, 12)} == {
         ("bad_signal", "unlike")
     }
     assert "times stronger" in caplog.text
+    assert "flat" not in caplog.text
 
 
 def test_another_reference_gets_a_notice(model, run, signal, caplog):

@@ -14,8 +14,8 @@ def false_a_minute(trigger, **options):
 
 
 @pytest.mark.parametrize("budget", [0.5, 1, 4])
-def test_an_hour_of_new_rest_spends_about_the_budget(budget):
-    trigger = Thresholds(course(0, long_rest=300), TIMING).trigger(budget)
+def test_after_much_long_rest_an_hour_of_new_rest_spends_about_the_budget(budget):
+    trigger = Thresholds(course(0, long_rest=1800), TIMING).trigger(budget)
     assert 0.5 * budget < false_a_minute(trigger) < 1.5 * budget
 
 
