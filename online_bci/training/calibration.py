@@ -132,10 +132,11 @@ def run_calibration(
         workers = Parallel(jobs or _default_jobs(examples), backend="threading")
         final, *fits = workers(delayed(fitter.fit)(subset) for subset in subsets)
         tests = [everything[folds == fold] for fold in np.unique(folds)]
-        held_out = [
-            fitter.held_out(fit, test) if quick else _replay(fit.model, examples, test)
-            for fit, test in zip(fits, tests, strict=True)
-        ]
+        pairs = list(zip(fits, tests, strict=True))
+        if quick:
+            held_out = workers(delayed(fitter.held_out)(fit, test) for fit, test in pairs)
+        else:  # mostly Python, so threads would gain nothing
+            held_out = [_replay(fit.model, examples, test) for fit, test in pairs]
 
     traces = [trace for own in held_out for trace in own]
     results = outcomes(traces, trials.trials)

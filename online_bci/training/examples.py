@@ -148,7 +148,7 @@ def _unbroken(firsts: np.ndarray, jumps: np.ndarray) -> list[np.ndarray]:
     steps. The decoder's filters start anew after a rejected window. No limits are known yet, so
     here they do when a disturbance has plainly passed.
     """
-    usable = (jumps < 1e12).all(axis=1)  # neither NaN nor beyond any signal
+    usable = np.max(jumps, axis=1) < 1e12  # neither NaN nor beyond any signal
     calmed = (jumps[:-1] > _CALMED * jumps[1:]).any(axis=1)
     anew = firsts[1:] | calmed | ~usable[:-1] | ~usable[1:]
     stretches = np.split(np.arange(len(jumps)), np.flatnonzero(anew) + 1)
