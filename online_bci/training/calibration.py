@@ -120,7 +120,7 @@ def run_calibration(
 
     # One BLAS thread each: the folds fill the cores, and results don't depend on their number.
     with threadpool_limits(1):
-        examples = cut_examples(prepared.recordings, trials, recipe, grid)
+        examples = cut_examples(prepared.recordings, trials, recipe, grid, 1 if jobs == 1 else 2)
         ticks, total, tell = count(1), 1, progress or (lambda share: None)
         few_folds = quick and len(trials.trials) >= _MANY_TRIALS
         weights = _within_budget(weights, examples) if quick else weights

@@ -7,6 +7,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from online_bci.dsp.batches import batches
 from online_bci.dsp.filter_bank import FilterBank
@@ -97,9 +98,9 @@ class Examples:
 
 
 def cut_examples(
-    recordings: Sequence[Recording], trials: Trials, recipe: Recipe, grid: Grid
+    recordings: Sequence[Recording], trials: Trials, recipe: Recipe, grid: Grid, jobs: int = 1
 ) -> Examples:
-    """Cut recordings that share their channels, unit and rate."""
+    """Cut recordings that share their channels, unit and rate. `jobs` threads filter them."""
     recipe = recipe.for_channels(sum(kind != "eog" for kind in recordings[0].kinds))
     places, trial, labels = _place_windows(recordings, trials, grid)
     wanted = {View.of(recipe, grid.rate, family) for family in recipe.features}
@@ -114,13 +115,18 @@ def cut_examples(
     reading = _measure(signals, places[:, 2], grid)
     gains = _gains(reading, recordings[0].kinds)
     views = {view: zeros(shape) for view, shape in shapes.items()}
-    for view, windows in views.items():
+    stretches = _unbroken(places[:, 2] == grid.length, reading.levels[:, JUMP] * gains)
+
+    def fill(view: View, own: list[np.ndarray]) -> None:
         bank, bands = FilterBank(filters[view], view.step, grid), len(filters[view])
-        for rows in _unbroken(places[:, 2] == grid.length, reading.levels[:, JUMP] * gains):
+        for rows in own:
             row = rows[0]
             for some in _filtered(signals[row], places[rows, 2], gains, bank, bands, grid):
-                windows[row : row + len(some)] = some
+                views[view][row : row + len(some)] = some
                 row += len(some)
+
+    shares = [stretches[job::jobs] for job in range(jobs)]
+    Parallel(jobs, backend="threading")(delayed(fill)(v, own) for v in views for own in shares)
     return Examples(
         recipe, recordings, trials, grid, places, trial, labels, reading, gains, filters, views
     )

@@ -28,9 +28,10 @@ class DiskArray:
         """Write consecutive rows."""
         left = np.ascontiguousarray(values, np.float32).data.cast("B")
         try:
-            self._file.seek(rows.start * self._row_bytes)
-            while left:
-                left = left[self._file.write(left) :]
+            with self._lock:
+                self._file.seek(rows.start * self._row_bytes)
+                while left:
+                    left = left[self._file.write(left) :]
         except OSError as error:
             raise BCIError(
                 f"The filtered windows need {self.shape[0] * self._row_bytes / 1e6:.0f} MB in "
