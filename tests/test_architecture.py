@@ -8,7 +8,7 @@ import pytest
 from online_bci.cli import COMMANDS
 from tests.support import ROOT, run
 
-PAGE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "reference" / "architecture.md").read_text("utf-8")
 # The manual's table is the rule: each may import only from those after it.
 TABLE = PAGE[PAGE.index("| Package | Job |") :].split("\n\n")[0]
 LAYERS = ["__main__", *re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|(.*?)\|", TABLE)))]

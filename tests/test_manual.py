@@ -13,7 +13,7 @@ from online_bci.recordings.writing import write_recording
 from online_bci.simulation.run import simulate_recording
 from tests.support import ROOT, run
 
-PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "models" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 OFFLINE = ("calibrate", "compare", "evaluate", "export", "inspect", "predict")
 
 

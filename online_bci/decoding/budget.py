@@ -12,7 +12,7 @@ from online_bci.errors import BCIError
 from online_bci.model.model import CALIBRATE_ANEW, Model, Trigger
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
-# height, with two classes and a smoothing of 1.5 windows. See docs/safety.md.
+# height, with two classes and a smoothing of 1.5 windows. See docs/reference/safety.md.
 _USUAL_HEIGHT = 2.2
 FALL = 2.15  # of the rate's logarithm, for each unit of height
 _UNMEASURED = 0.1  # more height for a model of format 1, which has no check of the spectrum

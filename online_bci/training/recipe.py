@@ -42,7 +42,7 @@ class MemberRecipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=True):
-    """A checked recipe. `combine` is explained in docs/recipes.md."""
+    """A checked recipe. `combine` is explained in docs/reference/recipes.md."""
 
     name: str = "custom"
     description: str = ""
@@ -159,7 +159,7 @@ def _explained(error: msgspec.ValidationError) -> str:
         words = set(re.findall(r'"([a-z][\w-]*)"', _vocabulary())) | SELECTORS.keys()
         if near := difflib.get_close_matches(wrong[1].casefold(), words - {wrong[1]}, 1, 0.7):
             return f"{message} Did you mean `{near[0]}`?"
-    return f"{message} The keys and their values are listed in docs/recipes.md."
+    return f"{message} The keys and their values are listed in docs/reference/recipes.md."
 
 
 def _vocabulary() -> str:

@@ -1,4 +1,4 @@
-"""docs/recipes.md, to which every error in a recipe points."""
+"""docs/reference/recipes.md, to which every error in a recipe points."""
 
 import re
 
@@ -10,7 +10,7 @@ from online_bci.simulation.run import simulate_recording
 from online_bci.training.recipe import Recipe
 from tests.support import ROOT
 
-MANUAL = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "recipes.md").read_text(encoding="utf-8")
 
 
 def words_in(schema):
