@@ -39,6 +39,7 @@ DATA = {
         ["balanced_accuracy"],
     ),
     "meg-wrist": (public_data.meg, ["window_accuracy"]),
+    "meg-competition": (public_data.meg_competition, ["window_accuracy"]),
 }
 PEERS = {
     "MNE": lambda classes: make_pipeline(
@@ -91,7 +92,8 @@ def score_peer(split: Split, peer: str) -> dict:
     for test in tests:
         train = ~test & (labels >= 0)
         fitted = PEERS[peer](len(classes)).fit(windows[train], labels[train])
-        traces += examples.traces(np.flatnonzero(test), fitted.predict_proba(windows[test]))
+        shares, paused = fitted.predict_proba(windows[test]), np.zeros(test.sum(), bool)
+        traces += examples.traces(np.flatnonzero(test), shares, paused)
     return accuracy_scores(outcomes(traces, trials), classes)
 
 

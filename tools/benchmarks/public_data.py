@@ -84,6 +84,15 @@ def meg() -> Iterator[Split]:
         yield Split(subject, [(DATA / "meg-wrist" / f"{subject}-train-epo.fif", None)], [])
 
 
+def meg_competition() -> Iterator[Split]:
+    """The competition's own protocol: the 160 training trials to the 74 test trials."""
+    for subject in subjects("meg-wrist", 2):
+        train, test = (
+            DATA / "meg-wrist" / f"{subject}-{part}-epo.fif" for part in ("train", "test")
+        )
+        yield Split(subject, [(train, None)], [(test, None)])
+
+
 def print_table(header: list[str], rows: list[list[Any]]) -> None:
     """Print Markdown."""
     for row in [header, ["---"] * len(header), *rows]:
