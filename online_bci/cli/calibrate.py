@@ -36,7 +36,7 @@ def command(
     mains: Annotated[float | None, _option("50 or 60 Hz. Default: remove both.")] = None,
     seed: Annotated[int, _option("The same seed and input give the same model.")] = 0,
     jobs: Annotated[
-        int | None, _option("Folds fitted at once. Default: the cores, up to 4.")
+        int | None, _option("Folds fitted at once. Default: the cores, up to 4; 2 for much data.")
     ] = None,
     report: Annotated[bool, typer.Option(help="Write an HTML report beside the model.")] = True,
     as_json: Json = False,

@@ -54,10 +54,11 @@ class Thresholds:
         height = float(np.interp(budget, (own + others) / (self._minutes + _TRUST), heights))
         return replace(self._trigger, threshold=reachable(height, *self._timing))
 
-    def sweep(self, budget: float) -> tuple[list[Setting], list[Tally]]:
-        """The settings from strict to loose, with `budget` among them, and the tally at each."""
+    def sweep(self, budget: float, on: Course | None = None) -> tuple[list[Setting], list[Tally]]:
+        """The settings from strict to loose, with `budget` among them, and the tally at each: of
+        the whole course, or `on` a part of it."""
         triggers = {each: self.trigger(each) for each in sorted({*BUDGETS, budget})}
-        tallies = [self._course.tally(trigger) for trigger in triggers.values()]
+        tallies = [(on or self._course).tally(trigger) for trigger in triggers.values()]
         settings = [
             Setting(each, trigger.threshold, tally.hit_rate or 0.0, tally.wrong_rate or 0.0)
             for (each, trigger), tally in zip(triggers.items(), tallies, strict=True)

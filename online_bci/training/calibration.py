@@ -149,7 +149,8 @@ def run_calibration(
         tally += Course(own, trials, grid).tally(thresholds.trigger(recipe.false_commands))
     thresholds = Thresholds(course, final.model.trigger)
     trigger = thresholds.trigger(recipe.false_commands)
-    trade_off, tallies = thresholds.sweep(recipe.false_commands)
+    swept = Course(_latest(traces), trials, grid) if quick else course
+    trade_off, tallies = thresholds.sweep(recipe.false_commands, swept)
     scores |= {
         "commands": command_scores(
             tally if scores["above_chance"] else tally.silenced(), trigger.threshold, trials
@@ -217,6 +218,12 @@ def _within_budget(weights: Sequence[float], examples: Examples) -> list[float]:
     """The weights in the same proportions, and so low that few windows are trained on."""
     windows = np.take(weights, examples.places[examples.labels >= 0, 0]).sum()
     return [weight * min(1, _QUICK_WINDOWS / windows) for weight in weights]
+
+
+def _latest(traces: list[Trace]) -> list[Trace]:
+    """The last traces, as few as hold enough windows to count commands in."""
+    windows = np.cumsum([len(trace.times) for trace in reversed(traces)])
+    return traces[-1 - int(np.searchsorted(windows, _QUICK_WINDOWS)) :]
 
 
 def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]:
