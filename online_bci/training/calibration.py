@@ -137,6 +137,8 @@ def run_calibration(
             held_out = workers(delayed(fitter.held_out)(fit, test) for fit, test in pairs)
         else:  # mostly Python, so threads would gain nothing
             held_out = [_replay(fit.model, examples, test) for fit, test in pairs]
+        some = final.rows[np.unique(np.linspace(0, len(final.rows) - 1, _LOSS_WINDOWS).astype(int))]
+        losses = measure_losses(final.model, list(map(examples.raw, some)))
 
     traces = [trace for own in held_out for trace in own]
     results = outcomes(traces, trials.trials)
@@ -171,6 +173,7 @@ def run_calibration(
         scores=scores | {"steering": steering(scores)},
         trigger=trigger,
         trade_off=trade_off,
+        losses=losses,
     )
     return Calibration(model, prepared.recordings, trials, prepared.quality, traces, tallies)
 

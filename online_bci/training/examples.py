@@ -84,6 +84,11 @@ class Examples:
         breaks = (np.diff(rows) > 1) | (self.places[rows[1:], 2] == self.grid.length)
         return np.split(rows, np.flatnonzero(breaks) + 1)
 
+    def raw(self, row: int) -> np.ndarray:
+        """That window (channels, samples) as it was recorded."""
+        run, part, end = self.places[row]
+        return self.recordings[run].segments[part].signal[:, end - self.grid.length : end]
+
     def traces(
         self, rows: np.ndarray, probabilities: np.ndarray, paused: np.ndarray
     ) -> list[Trace]:

@@ -40,12 +40,14 @@ class Fit:
 
     `traces` are its own cross-validation's, where the recipe has one. `candidates` is the number
     of features before selection. `score` turns examples' indices into (examples, classes) scores.
+    `rows` are the labelled examples that passed the signal check.
     """
 
     model: Model
     traces: list[Trace] | None
     candidates: int
     score: Callable[[np.ndarray], np.ndarray]
+    rows: np.ndarray
 
 
 class _Ensemble(NamedTuple):
@@ -142,7 +144,7 @@ class Fitter:
             weights = [member.weight for member in members]
             return vote(each) if recipe.combine == "vote" else np.tensordot(weights, each, 1)
 
-        return Fit(model, traces, len(merits), score)
+        return Fit(model, traces, len(merits), score, clean[examples.labels[clean] >= 0])
 
     def held_out(self, fit: Fit, trials: np.ndarray) -> list[Trace]:
         """The fit's decisions on other trials, all at once: a decoder's without its adaptation,
