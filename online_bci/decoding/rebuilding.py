@@ -15,7 +15,7 @@ _LEAST_KEPT = 0.75  # the correlation of the scores with what they would have be
 # The share of the power in any band's filters that may be lost. Lost power looks like imagery, so
 # a model of format 1, which can't take that shift off, may lose less.
 _MOST_LOST, _MOST_LOST_UNMEASURED = 0.6, 0.25
-_NEGLIGIBLE = 0.04
+_NEGLIGIBLE, _MOST_TRIED = 0.04, 16
 
 
 def rebuilding_matrix(model: Model, dead: tuple[int, ...]) -> np.ndarray | None:
@@ -61,12 +61,14 @@ def measure_losses(model: Model, windows: Sequence[np.ndarray]) -> Losses:
     # The part of a channel that the others can't predict, and so the power that each filter loses.
     own = 1 / np.diag(np.linalg.inv(model.baseline.correlation))
     lost = np.max([np.mean(f**2 * own / p[:, None], axis=0) for f, p in _bands(model)], axis=0)
-    for channel in np.flatnonzero(lost > _NEGLIGIBLE).tolist() if count >= 4 else ():
+    # In a dense cap the neighbours make up for each of the others, which would only cost time.
+    costly = np.argsort(-lost)[: _MOST_TRIED if count >= 4 else 0]
+    for channel in costly[lost[costly] > _NEGLIGIBLE].tolist():
         rebuilt = scores(_rebuilt(model, (channel,))[0])
         losses.shifts[channel] = np.mean(rebuilt - whole, axis=0)
         one, other = rebuilt - rebuilt.mean(axis=0), whole - whole.mean(axis=0)
         sizes = np.linalg.norm(one, axis=0) * np.linalg.norm(other, axis=0) + 1e-30
-        losses.kept[channel] = max(0, np.min(np.vecdot(one, other, axis=0) / sizes))
+        losses.kept[channel] = max(0, np.min(np.sum(one * other, axis=0) / sizes))
     return losses
 
 

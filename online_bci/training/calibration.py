@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from online_bci.decoding.decision import REST
 from online_bci.decoding.decoder import Decoder
+from online_bci.decoding.rebuilding import measure_losses
 from online_bci.dsp.windows import Grid
 from online_bci.errors import BCIError
 from online_bci.limits import LEAST_TRIALS
@@ -36,6 +37,7 @@ logger = logging.getLogger(__name__)
 _MANY_VALUES = 40_000  # windows x channels
 _MANY_TRIALS = 80
 _QUICK_WINDOWS = 1000
+_LOSS_WINDOWS = 48  # on which the loss of each channel is tried
 
 
 @dataclass

@@ -155,6 +155,16 @@ def test_channels_that_the_others_cannot_replace_stop_the_decoding(
     assert all(name in caplog.text for name in dead)
 
 
+@pytest.mark.parametrize("dead", [["C4"], ["FC3", "Cz"]])
+def test_decoding_goes_on_while_the_other_channels_carry_the_classes(model, run, signal, dead):
+    clean = decode(model, signal, adapt=False)
+    signal[[run.channels.index(name) for name in dead]] = 0
+    decisions = decode(model, signal, adapt=False)
+    rebuilt, expected = (shares(between(each, 5, 60)) for each in (decisions, clean))
+    assert np.mean(rebuilt.argmax(axis=1) == expected.argmax(axis=1)) > 0.7
+    assert abs(rebuilt.mean(axis=0) - expected.mean(axis=0)).max() < 0.08
+
+
 @pytest.mark.parametrize("share", [0.1, 1])
 def test_an_electrode_that_carries_only_noise_gives_no_command(model, run, signal, share, caplog):
     row, band = run.channels.index("C3"), butter(4, [6, 30], "band", fs=RATE, output="sos")
