@@ -11,7 +11,7 @@ from online_bci.decoding.likeness import Likeness
 from online_bci.decoding.notices import Notices
 from online_bci.decoding.reasons import MISLEADING
 from online_bci.decoding.rebuilding import rebuilding_matrix
-from online_bci.decoding.signal_check import Findings, SignalCheck
+from online_bci.decoding.signal_check import Findings, SignalCheck, middle
 from online_bci.decoding.spectrum_check import SpectrumCheck
 from online_bci.dsp.meter import BRAIN, Meter, Reading
 from online_bci.model.model import Model
@@ -185,7 +185,9 @@ class Guard:
     def _try_another_unit(self, reading: Reading, findings: Findings) -> Findings:
         usual = self._model.baseline.usual[BRAIN]
         factors = unit_factors(reading.levels[BRAIN] / self._gain.factor, usual, self._model.kinds)
-        if np.array_equal(factors, self._units):
+        # Halfway between two units, neither fits, and the choice must not flip with each window.
+        size = middle(reading.levels[BRAIN] * self._units / usual) / self._gain.factor
+        if np.array_equal(factors, self._units) or 10 < max(size, 1 / (size + 1e-300)) < 100:
             return findings
         self._units = factors
         self._gain.interrupt()

@@ -11,7 +11,7 @@ from online_bci.dsp.windows import Head, Windower
 from online_bci.model.model import Losses, Model
 
 _MOST_DEAD = 0.15  # of the channels; of eight, two may still be
-_LEAST_KEPT = 0.75  # the correlation of the scores with what they would have been
+_LEAST_KEPT = 0.8  # the correlation of the scores with what they would have been
 # The share of the power in any band's filters that may be lost. Lost power looks like imagery, so
 # a model of format 1, which can't take that shift off, may lose less.
 _MOST_LOST, _MOST_LOST_UNMEASURED = 0.6, 0.25

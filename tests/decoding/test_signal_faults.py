@@ -155,7 +155,7 @@ def test_channels_that_the_others_cannot_replace_stop_the_decoding(
     assert all(name in caplog.text for name in dead)
 
 
-@pytest.mark.parametrize("dead", [["C4"], ["FC3", "Cz"]])
+@pytest.mark.parametrize("dead", [["FC4"], ["FC3", "CP3"]])
 def test_decoding_goes_on_while_the_other_channels_carry_the_classes(model, run, signal, dead):
     clean = decode(model, signal, adapt=False)
     signal[[run.channels.index(name) for name in dead]] = 0
