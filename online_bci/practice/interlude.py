@@ -77,11 +77,11 @@ class Interlude:
             return Advice("learn", "Train again once that is mended, or record another run.")
         if not self._counting:
             return Advice("warm-up", "Go on: a warm-up fits the model to today's signal.")
-        if not self._rested and not self._scores:
-            return Advice("rest", "Go on: everyday rest teaches the model what is not a command.")
         # A warm-up scores an earlier day's model, which says little about the one that follows it.
         practised = [run.file for run, _ in self._today if run.kind == "feedback"]
         scores = [self._scores[file] for file in practised if file in self._scores]
+        if not self._rested and not scores:
+            return Advice("rest", "Go on: everyday rest teaches the model what is not a command.")
         return advise(steering(self._model.scores), scores)
 
     def view(self) -> dict[str, Any]:

@@ -168,12 +168,10 @@ class Sitting:
         def show() -> None:
             self.stage.show(
                 "contact",
-                person=self.folder.name,
                 message=f'"{self._stream}" has {len(self._channels)} channels at '
                 f"{self.contact.rate:g} Hz.",
                 problem=self._alert(),
                 quality=self.contact.quality,
-                renamable=True,
             )
 
         while True:
@@ -191,11 +189,10 @@ class Sitting:
         if wanted and wanted != self._learner.classes:
             self.folder.add(Imagery(wanted))
         if not self._learner.classes:
-            left_out = history.left_out
-            tried = [
-                r for _, r, _ in history.runs() if r.kind == "try-out" and r.file not in left_out
-            ]
-            self._choose(tried[-1]) if tried else self._pick_imagery()
+            if tried := [run for _, run, _ in history.runs() if run.kind == "try-out"]:
+                self._choose(tried[-1])
+            else:
+                self._pick_imagery()
         elif all(sitting != history.sitting for sitting, _, _ in history.runs()):
             self._learn()
             self._run("warm-up" if self._learner.current() else "first")
@@ -240,9 +237,8 @@ class Sitting:
             self.folder.add(Began())
             self._check()
             self._run("warm-up")
-        for kind in TITLES:
-            if kind == verb:
-                self._run(kind)
+        elif verb in TITLES:
+            self._run(verb)
 
     def _pick_imagery(self) -> None:
         picked = getting_ready.ask_imagery(self.stage, self._learner.classes)
@@ -283,13 +279,9 @@ class Sitting:
         briefing = self.wishes.programme.briefing(kind, classes)
         current = self._learner.current()
         if kind in WITH_FEEDBACK and current and not current[1].above_chance:
-            briefing["problem"] = (
-                "Until your model beats chance, the bar moves but no command comes."
-            )
-        if (
-            self.stage.ask(["start", "back"], lambda: self.stage.show("brief", **briefing))[0]
-            == "back"
-        ):
+            briefing["problem"] = "Until your model beats chance, it gives no command."
+        verb, _ = self.stage.ask(["start", "back"], lambda: self.stage.show("brief", **briefing))
+        if verb == "back":
             return
         if instead_of:
             self.folder.add(Counted(instead_of.file, False))

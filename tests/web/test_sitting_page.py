@@ -10,6 +10,7 @@ from online_bci.practice.history import Learned
 from tests.lsl.rig import unique
 from tests.practice.people import HEAD, first_day
 from tests.web.sitter import PIPED, Sitter
+from tests.web.test_game import CORNER
 
 SHORT = ("--no-browser", "--trials", 3, "--timing", "0,3,1.5")
 
@@ -69,6 +70,8 @@ def test_a_later_day_warms_up_and_ends_in_a_finished_course(page, start, stream,
     assert page.locator("#chart .hit circle").count() == 1
     *_, (_, _, recorded) = Folder(people / "A").history.runs()
     assert sum(result.command == result.cue for result in recorded.results) >= 3
+    short = {"body": CORNER, "content_type": "text/javascript"}
+    page.context.route("**/courses.js", lambda route: route.fulfill(**short))
     assert "Finished in" in sitter.play()
     sitter.finish()
     assert (people / "A" / "laps.jsonl").read_text().count("\n") == 1
