@@ -90,7 +90,7 @@ def accuracy_plot(axes: Axes, course: TimeCourse, chance: float) -> None:
     axes.fill_between(course.times, *course.interval, color=ACCENT, alpha=0.2, linewidth=0)
     axes.axhline(chance, color=SOFT, linewidth=1, linestyle="--")
     axes.plot(course.times, course.accuracy, color=ACCENT)
-    axes.set(xlabel="Seconds from the cue to the decision", ylabel="Right decisions")
+    axes.set(xlabel="Seconds from the cue to the decision", ylabel="Correct decisions")
     axes.set_xlim(min(0, course.times[0]), course.times[-1])
     _percent(axes)
 

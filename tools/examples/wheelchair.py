@@ -4,7 +4,7 @@
     python tools/examples/wheelchair.py --forward feet
 
 Between junctions, the chair follows commands. At a junction it stops and asks for left or right,
-as an answer to a question is more often right than a command that may come at any time.
+as an answer to a question is more often correct than a command that may come at any time.
 
 A real chair needs an emergency stop of its own, which depends on no computer.
 """
