@@ -62,7 +62,9 @@ def main() -> None:
         command = import_module(f"online_bci.cli.{name}").command
         # The overview shows only summaries, and Typer is slow to build each command's options.
         summary_only = sys.argv[1:] in ([], ["--help"])
-        app.command(name, help=command.__doc__)((lambda: None) if summary_only else command)
+        summary = command.__doc__.partition("\n")[0]  # Typer would cut it off at the line's end
+        add = app.command(name, help=command.__doc__, short_help=summary)
+        add((lambda: None) if summary_only else command)
     show_notices()
     try:
         # Typer expands patterns on Windows, even quoted ones. For `compare`, each is one person.

@@ -101,7 +101,7 @@ def _summary(demo: "Demo") -> str:
     text = f"Labels: {score['windows']}. Commands: {score['commands']}."
     if score["scored"]:
         text += (
-            f" Right: {score['accuracy']:.0%} of the {score['scored']} inside a cue,"
+            f" Correct: {score['accuracy']:.0%} of the {score['scored']} inside a cue,"
             f" where chance is {score['chance']:.0%}."
         )
     return text

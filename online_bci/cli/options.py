@@ -22,7 +22,9 @@ Events = Annotated[
 ]
 Rest = Annotated[
     str | None,
-    typer.Option("--rest", metavar="EVENT", help="The event that marks rest, which never fires."),
+    typer.Option(
+        "--rest", metavar="EVENT", help="The event that marks rest, which gives no command."
+    ),
 ]
 Interval = Annotated[
     tuple[float, float] | None,
