@@ -61,9 +61,9 @@ def test_a_first_day_leads_from_a_name_to_a_model(page, start, stream, tmp_path)
 
 
 def test_a_later_day_warms_up_and_ends_in_a_finished_course(page, start, stream, people):
-    sitter = Sitter(
-        page, start("start", "A", "--stream", stream, "--folder", people, *SHORT, **PIPED)
-    )
+    # Commands need trials that are long enough for a thought, and some rest between them.
+    flags = ("--stream", stream, "--folder", people, *SHORT, "--timing", "1,4,2.5")
+    sitter = Sitter(page, start("start", "A", *flags, **PIPED))
     sitter.press("Space", at="contact")
     text = sitter.run()
     assert "Warm-up done" in text and "on today's held-out trials" in text
