@@ -1,4 +1,4 @@
-"""The entries of a person's history, and what follows from them. See docs/people.md."""
+"""The entries of a person's history, and what follows from them. See docs/reference/people.md."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
