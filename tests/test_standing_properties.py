@@ -1,7 +1,6 @@
 """What holds for every recipe. That live equals `predict` is in daemon/test_daemon.py."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -24,9 +23,15 @@ def simulate(seed, minutes, **options):
     )
 
 
-@cache
-def trained(recipe):
-    return bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=1)
+@pytest.fixture
+def saved(recipe, calibrated):
+    """The file of the recipe's model. One worker trains it for all."""
+    return calibrated(recipe, lambda: bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=1))
+
+
+@pytest.fixture
+def trained(saved):
+    return bci.load_model(saved)
 
 
 @pytest.fixture(scope="module")
@@ -41,26 +46,21 @@ def decode(model, *chunks):
     return [decision for chunk in chunks for decision in decoder.push(chunk)]
 
 
-def test_the_chunk_size_changes_no_decision(recipe, signal):
-    whole = decode(trained(recipe), signal)
+def test_the_chunk_size_changes_no_decision(recipe, trained, signal):
+    whole = decode(trained, signal)
     assert {decision.status for decision in whole} == {"ok", "artifact"}
     ragged = np.sort(np.random.default_rng(0).integers(signal.shape[1], size=200))
     for cuts in (*(range(0, signal.shape[1], size) for size in (1, 7, 250)), ragged):
-        assert decode(trained(recipe), *np.split(signal, cuts, axis=1)) == whole
+        assert decode(trained, *np.split(signal, cuts, axis=1)) == whole
 
 
-def test_a_later_sample_changes_no_earlier_decision(recipe, signal):
+def test_a_later_sample_changes_no_earlier_decision(recipe, trained, signal):
     changed = signal.copy()
     changed[:, 30 * 125 :] *= -1.5
-    before, after = decode(trained(recipe), signal), decode(trained(recipe), changed)
+    before, after = decode(trained, signal), decode(trained, changed)
     assert before[58].time == 30
     assert after[:59] == before[:59]
     assert after[59] != before[59]
-
-
-def test_a_saved_model_decides_the_same(recipe, signal, tmp_path):
-    trained(recipe).save(tmp_path / "model.bci")
-    assert decode(bci.load_model(tmp_path / "model.bci"), signal) == decode(trained(recipe), signal)
 
 
 def test_shuffled_labels_score_chance(recipe):
@@ -77,10 +77,13 @@ def test_shuffled_labels_score_chance(recipe):
     assert sum(each["above_chance"] for each in scores) <= 1
 
 
-def test_the_seed_fixes_the_model_at_any_number_of_jobs(recipe, tmp_path):
-    trained(recipe).save(tmp_path / "one.bci")
-    bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=2).save(tmp_path / "two.bci")
-    assert (tmp_path / "one.bci").read_bytes() == (tmp_path / "two.bci").read_bytes()
+def test_any_number_of_jobs_gives_one_model_and_saving_changes_no_decision(
+    recipe, saved, signal, tmp_path
+):
+    fresh = bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=2)
+    fresh.save(tmp_path / "two.bci")
+    assert (tmp_path / "two.bci").read_bytes() == saved.read_bytes()
+    assert decode(bci.load_model(saved), signal) == decode(fresh, signal)
 
 
 def test_the_decoder_computes_what_was_trained_on(recipe):

@@ -16,6 +16,7 @@ from online_bci.cli.terminal import progress_bar, show, show_json
 from online_bci.errors import BCIError
 from online_bci.files import check_writable, keeping, unused_path
 from online_bci.recordings.preparation import read_all
+from online_bci.report.artifacts import Finding, findings_of
 from online_bci.scoring.verdict import Trained
 from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.recipe import load_recipe
@@ -70,9 +71,12 @@ class Job:
             model.save(path)
         if kept:
             logger.info(f"The model that had this name is kept as {kept}.")
-        report = _write_report(calibration, _report_path(path)) if self.report else None
+        findings = findings_of(calibration)
+        warnings = [finding.warning for finding in findings if finding.warning]
+        report = _write_report(calibration, _report_path(path), findings) if self.report else None
         if self.as_json:
-            show_json(model_json(model) | {"model": str(path), "report": report and str(report)})
+            paths = {"model": str(path), "report": report and str(report)}
+            show_json(model_json(model) | {"artifacts": warnings} | paths)
         else:
             show_verdict(model)
             show(f"\nModel: {path}" + (f"\nReport: {report}" if report else ""))
@@ -103,11 +107,11 @@ def _report_path(model_path: Path) -> Path:
     return model_path.with_suffix(".html" if model_path.suffix != ".html" else ".report.html")
 
 
-def _write_report(calibration: Calibration, path: Path) -> Path | None:
+def _write_report(calibration: Calibration, path: Path, findings: list[Finding]) -> Path | None:
     from online_bci.report.report import write_report
 
     try:
-        write_report(calibration, path)
+        write_report(calibration, path, findings)
     except BCIError as error:
         logger.warning(f"The model is saved, but not its report. {error}")
         return None

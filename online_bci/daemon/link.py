@@ -45,6 +45,7 @@ class Link:
     ) -> None:
         self.feed: Feed | None = None
         self.rows = np.arange(0)
+        self._dropped = 0.0  # windows
         self.state = LinkState()
         self._model, self._wanted, self._counters = model, wanted, counters
         self._search = Search(model, wanted, names, rate, ready)
@@ -104,7 +105,9 @@ class Link:
 
     def drop_backlog(self, feed: Feed, missed: float) -> None:
         """Give up `missed` seconds of signal, and all that waits behind them."""
-        self._counters.drops += round((missed + feed.held / self._model.rate) / self._model.hop)
+        # A backlog may go in several pieces, so the sum is rounded and not each of them.
+        self._dropped += (missed + feed.held / self._model.rate) / self._model.hop
+        self._counters.drops = round(self._dropped)
         feed.drop()
         self._broken = True
         self.state.set(

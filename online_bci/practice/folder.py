@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import sqlite3
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -78,15 +79,18 @@ class Folder:
     @contextmanager
     def opened(cls, root: Path, person: str) -> Iterator["Folder"]:
         """The person's folder, made if need be, and closed to other sittings meanwhile."""
-        from filelock import FileLock, Timeout
-
         path = root / folder_name(person)
-        lock = FileLock(path / ".lock", timeout=0)
         try:
             path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise BCIError(f"Another sitting is using {path}. Finish that one first.") from None
+            # SQLite's is the standard library's one lock for all systems that ends with a process.
+            lock = sqlite3.connect(path / ".lock", timeout=0, check_same_thread=False)
+            lock.executescript("PRAGMA journal_mode=OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise BCIError(f"Another sitting is using {path}. Finish that one first.") from None
+            raise BCIError(
+                f"Could not lock {path}: {error}. Choose another place with --folder."
+            ) from error
         except OSError as error:
             raise BCIError(
                 f"Could not use {path}: {error.strerror}. Choose another place with --folder."
@@ -97,7 +101,7 @@ class Folder:
                 folder.add(Opened(FORMAT, folder.name))
             yield folder
         finally:
-            lock.release()
+            lock.close()
 
     def add(self, entry: Entry) -> None:
         """Append to the history. What a full disk refuses is written with the next entry."""

@@ -4,9 +4,11 @@ A small classifier is given only what those put into the signal. It is validated
 chance as the model is, on whole trials that it never saw.
 """
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from online_bci.classifiers.lda import LDA
 from online_bci.decoding.decision import REST
@@ -14,7 +16,9 @@ from online_bci.dsp.meter import BRAIN, MUSCLE, Meter
 from online_bci.report.epochs import Epochs, known_mean, logarithm
 from online_bci.scoring.chance import significance
 from online_bci.scoring.splits import split_trials
-from online_bci.training.calibration import LEAST_TRIALS
+from online_bci.training.calibration import LEAST_TRIALS, Calibration
+
+logger = logging.getLogger(__name__)
 
 LEVEL = 0.01  # stricter than the model's, as several tests are made
 _STEPS = 6  # that the slow signal of a trial is averaged into
@@ -98,6 +102,18 @@ class Finding:
             f"Rest can be told from imagery by the {self.suspect.name}: {self.rest}. "
             "If the model leans on that, it will give more false commands in use than here."
         )
+
+
+def findings_of(calibration: Calibration) -> list[Finding]:
+    """Check a calibration's trials, and log what is found."""
+    with threadpool_limits(1):
+        findings = check_artifacts(Epochs(calibration.recordings, calibration.trials))
+    for finding in findings:
+        if finding.warning:
+            logger.warning(finding.warning)
+        if finding.note:
+            logger.info(finding.note)
+    return findings
 
 
 def check_artifacts(epochs: Epochs) -> list[Finding]:

@@ -1,6 +1,5 @@
 """The report: one HTML file that needs nothing else."""
 
-import logging
 import re
 from datetime import datetime
 from pathlib import Path
@@ -15,7 +14,7 @@ from online_bci import __version__
 from online_bci.decoding.decision import REST
 from online_bci.files import replacing
 from online_bci.report import plots
-from online_bci.report.artifacts import LEVEL, check_artifacts
+from online_bci.report.artifacts import LEVEL, Finding, findings_of
 from online_bci.report.curves import time_course, trade_off
 from online_bci.report.epochs import Epochs
 from online_bci.report.rhythms import averages_reference, scalp_maps, spectrograms
@@ -24,23 +23,18 @@ from online_bci.scoring.verdict import verdict
 from online_bci.text import listing, printable
 from online_bci.training.calibration import Calibration
 
-logger = logging.getLogger(__name__)
-
 _COMMAND = re.compile(r"`((?:online-bci|calibrate)[a-z -]*)`|(?<= )(--[a-z][a-z-]+)")
 
 
-def write_report(calibration: Calibration, path: Path) -> None:
-    """Write the report of a calibration, and log what it finds of the eyes and muscles.
+def write_report(
+    calibration: Calibration, path: Path, findings: list[Finding] | None = None
+) -> None:
+    """Write the report of a calibration, with its `findings` on the eyes and muscles if known.
 
     A file at `path` is replaced only by a whole one. Any thread may call this.
     """
     with threadpool_limits(1):  # its matrices are small: more threads only wait for each other
-        contents = _contents(calibration)
-    for finding in contents["findings"]:
-        if finding.warning:
-            logger.warning(finding.warning)
-        if finding.note:
-            logger.info(finding.note)
+        contents = _contents(calibration) | {"findings": findings or findings_of(calibration)}
 
     pages = Environment(
         loader=PackageLoader("online_bci.report"),
@@ -67,7 +61,6 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "steers": model.scores["steering"] != "not_yet",
         "recordings": calibration.recordings,
         "quality": calibration.quality,
-        "findings": check_artifacts(epochs),
         "level": LEVEL,
         "course": time_course(calibration.traces, trials.trials, model.classes, model.hop),
         "trade": trade_off(

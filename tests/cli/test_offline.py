@@ -43,7 +43,7 @@ def test_predict_and_evaluate_print_what_python_returns(folder, model_path, mode
     lines = run("predict", model_path, folder / "run.xdf", "--no-adapt").stdout.splitlines()
     expected = bci.predict(model, folder / "run.xdf", adapt=False)
     assert list(map(json.loads, lines)) == [decision.to_dict() for decision in expected]
-    assert " ".join(json.loads(lines[0])) == "time trial status label probabilities command"
+    assert " ".join(json.loads(lines[0])) == "time trial status label probabilities command reason"
     scores = json.loads(run("evaluate", model_path, folder / "run.xdf", "--json").stdout)
     assert scores == bci.evaluate(model, [folder / "run.xdf"])
     assert scores.keys() > SCORES
@@ -93,6 +93,7 @@ def test_an_export_decodes_as_the_model_and_is_never_loaded_as_one(model_path, m
     estimator = joblib.load(tmp_path / "me.joblib")
     assert estimator.predict(window[None]) == [decision.label]
     np.testing.assert_allclose(
-        estimator.predict_proba(window[None])[0], list(decision.probabilities.values())
+        estimator.predict_proba(window[None])[0],
+        [decision.probabilities[name] for name in estimator.classes_],
     )
     assert "pickle" in run("decode", tmp_path / "me.joblib", status=2).stderr

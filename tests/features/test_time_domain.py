@@ -8,6 +8,7 @@ from online_bci.features.covariance import Covariance
 from online_bci.features.hjorth import Hjorth
 from online_bci.features.moments import Moments
 from online_bci.features.relative_csp import RelativeCSP
+from online_bci.features.windows import Windows
 
 TRUE = [0.9, -0.6, 0.2]
 
@@ -92,7 +93,9 @@ def test_the_adaptive_model_follows_a_change_that_the_fixed_one_averages():
 
 def test_covariances_equal_numpys_under_their_names():
     windows = np.random.default_rng(0).normal(5, size=(1, 1, 3, 50))
-    filters, extractor, features = Covariance().fit(windows, np.zeros(1), 50, (), "ABC")
+    filters, extractor, features, _ = Covariance().fit(
+        Windows.of(windows), np.zeros(1), 50, (), "ABC"
+    )
     expected = np.cov(windows[0, 0], bias=True)
     assert len(features) == 6
     for feature, value in zip(features, extractor.compute(filters @ windows[0], 50), strict=True):
@@ -103,6 +106,8 @@ def test_relative_csp_gives_the_log_shares_of_whitened_sources():
     labels, rng = np.arange(40) % 2, np.random.default_rng(0)
     sources = rng.normal(size=(40, 1, 2, 5000)) * np.array([[1, 2], [2, 1]])[labels, None, :, None]
     windows = np.array([[1, 0.3], [0.3, 1]]) @ sources
-    filters, extractor, _ = RelativeCSP(shrinkage=0).fit(windows, labels, 250, (), "AB")
+    filters, extractor, *_ = RelativeCSP(shrinkage=0).fit(
+        Windows.of(windows), labels, 250, (), "AB"
+    )
     shares = np.exp(extractor.compute(filters @ (1000 * windows[:2]), 250))
     np.testing.assert_allclose(shares, [[0.2, 0.8], [0.8, 0.2]], atol=0.02)

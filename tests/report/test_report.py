@@ -1,3 +1,4 @@
+import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -170,11 +171,12 @@ def test_no_signal_at_all_is_said(calibration, opened):
 
 def test_the_warning_is_in_the_terminal_and_at_the_top(tmp_path):
     write_recording(glance(simulate_recording(channels=10), "left"), tmp_path / "run.fif")
-    result = run("calibrate", "run.fif", "-o", "me.bci", cwd=tmp_path)
+    result = run("calibrate", "run.fif", "-o", "me.bci", "--json", cwd=tmp_path)
     warning = "The class can be told from the eyes"
     assert warning in result.stderr
+    assert warning in json.loads(result.stdout)["artifacts"][0]
     html = (tmp_path / "me.html").read_text(encoding="utf-8")
-    assert html.index(warning) < html.index("What to do next")
+    assert html.index(warning) < html.index("Next:")
 
 
 def test_threads_and_a_users_matplotlib_settings_change_nothing(calibration, tmp_path):

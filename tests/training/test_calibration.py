@@ -125,10 +125,8 @@ def test_nan_and_offsets_in_the_calibration_do_no_harm():
 
 def test_the_threshold_follows_the_budget_and_holds_on_a_new_run():
     runs, new = [simulate(0, difficulty=0.6, minutes=8)], [simulate(1, difficulty=0.6, minutes=15)]
-    strict, loose = (
-        bci.evaluate(bci.calibrate(runs, false_commands=budget), new)["commands"]
-        for budget in (0.5, 4)
-    )
+    model = bci.calibrate(runs, false_commands=0.5)
+    strict, loose = (bci.evaluate(model, new, false_commands=n)["commands"] for n in (None, 4))
     assert strict["threshold"] > loose["threshold"]
     assert strict["false_per_minute"] <= 1
     assert strict["false_per_minute"] < loose["false_per_minute"] <= 5
