@@ -84,7 +84,7 @@ def test_the_slider_sets_false_commands_and_says_what_to_expect(page):
         page.keyboard.press("Space")
         assert wait_for(lambda: server.presses) == [True]
         show(server, page, "#expected", "At 0.5 a minute, expect 31%", false_commands=0.4)
-        assert page.inner_text("#budget") == "up to 0.4 a minute"
+        assert page.inner_text("#budget") == "about 0.4 a minute"
     with dashboard(allow=budgets.append, trade_off=[]) as server:
         page.goto(server.url)
         show(server, page, "#expected code", "online-bci calibrate")

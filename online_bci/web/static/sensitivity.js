@@ -41,7 +41,7 @@ export class Sensitivity {
   }
 
   #describe(perMinute, { false_commands, hit_rate, wrong_rate }) {
-    const budget = `up to ${+perMinute.toPrecision(3)} a minute`;
+    const budget = `about ${+perMinute.toPrecision(3)} a minute`;
     const lead = false_commands === perMinute ? "Expect" : `At ${false_commands} a minute, expect`;
     write($("#budget"), budget);
     $("#false-commands").ariaValueText = budget;
