@@ -50,9 +50,7 @@ class Guard:
         self._faults: dict[int, str] = {}
         self._dead: tuple[int, ...] = ()
         self._told_of_reference = False
-        self.declared: list[
-            float
-        ] = []  # the factors to SI that the source states, which are no news
+        self.declared: list[float] = []  # factors to SI that the source states: no news
         self._configure()
         self.reset()
 
