@@ -62,7 +62,8 @@ def main() -> None:
         command = import_module(f"online_bci.cli.{name}").command
         # The overview shows only summaries, and Typer is slow to build each command's options.
         summary_only = sys.argv[1:] in ([], ["--help"])
-        summary = command.__doc__.partition("\n")[0]  # Typer would cut it off at the line's end
+        # Given in full, as Typer would cut it off at the end of the line.
+        summary = (command.__doc__ or "").partition("\n")[0]
         add = app.command(name, help=command.__doc__, short_help=summary)
         add((lambda: None) if summary_only else command)
     show_notices()
