@@ -12,9 +12,9 @@ from online_bci.model.model import Trigger
 
 PATIENCE = 180.0  # s after which a state that doesn't end is taken for the new rest
 _BRIEF = 12.0  # s; a longer thought must not raise the level of rest
-_BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
-# The heights below which a thought is over; rest itself stands at about 0.8. A long
-# one has more chances to dip while it goes on.
+BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts towards its level
+# The heights below which a thought is over; rest itself stands at about 0.8. A long thought
+# has more chances to dip while it goes on, so it gets the lower one.
 OVER, _LONG_OVER = 1.4, 0.7
 _HOLD_OVER = 0.9  # below it a held command stops, though its thought may yet go on
 _OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
@@ -88,7 +88,7 @@ class Commander:
     def pause(self, probabilities: list[float]) -> None:
         """Take a window from which no command may come, as with closed eyes."""
         self._paused += self._hop
-        if self._paused <= _BURST:
+        if self._paused <= BURST:
             self._take(probabilities)
         self.clear()
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from online_bci.decoding.commands import PATIENCE
+from online_bci.decoding.commands import BURST, PATIENCE
 from online_bci.decoding.likeness import ripples
 from online_bci.decoding.signal_check import middle
 from online_bci.dsp.batches import in_batches
@@ -13,8 +13,7 @@ from online_bci.model.model import Spectrum
 
 _EDGES = (7.5, 13, 20)  # Hz; they part the meter's 6-30 Hz into theta, alpha, low and high beta
 _SMOOTHING = 1.0  # s
-_SPELL = 4.0  # s; longer spells of alpha are taken for closed eyes, and not for the day's level
-_DAY = 90.0  # s that this level takes to follow
+_DAY = 90.0  # s that the day's level of alpha takes to follow
 # All in natural logarithms of power. On other days the slope has stayed within 1.3.
 _ALPHA_MARGIN = 0.25
 _MOST_SLOPE = 2.2
@@ -85,7 +84,7 @@ class SpectrumCheck:
         closed = self._alpha > self._spectrum.most_alpha + more_today - slack
         self._closed_seconds = self._closed_seconds + self._hop if closed else 0
         # A day with more alpha must not lock anyone out.
-        if not _SPELL < self._closed_seconds <= PATIENCE:
+        if not BURST < self._closed_seconds <= PATIENCE:
             self._today += min(1, self._hop / _DAY) * (self._alpha - self._today)
         if abs(self._slope) > _MOST_SLOPE - slack or self._slow < _LEAST_SLOW + slack:
             self.reason = "spectrum"
