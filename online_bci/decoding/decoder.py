@@ -1,7 +1,7 @@
 """The one causal path, from samples to decisions."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +58,8 @@ class Decoder:
             raise BCIError(f"{model!r} is not a model. Read one with online_bci.load_model(path).")
         self.model = model
         self.fires = model.above_chance or insist
+        if isinstance(channels, Iterator):  # checking it would use it up
+            channels = list(channels)
         if channels is not None and not _are_names(channels):
             raise BCIError(f"`channels` must be a list of names, such as {model.channels[:3]}.")
         # The rows to take from a chunk, by the number that it has.

@@ -66,6 +66,7 @@ def test_reordered_and_extra_channels_are_matched_by_name(model, run, signal):
     names = ["Counter", *(f"EEG {name.upper()}-Ref " for name in reversed(run.channels))]
     rows = np.vstack([np.arange(signal.shape[1]), signal[::-1]])
     assert decode(model, rows, channels=names) == decode(model, signal)
+    assert decode(model, rows[:, :500], channels=iter(names)) == decode(model, signal[:, :500])
     with pytest.raises(bci.BCIError, match=f"Missing channel: {run.channels[0]}"):
         bci.Decoder(model, channels=names[:-1])
 
