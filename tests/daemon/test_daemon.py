@@ -128,10 +128,11 @@ def test_no_window_spans_a_silence(model, recording, signal, amplifier, log):
 
 def test_samples_that_the_network_held_up_are_dropped(model, amplifier):
     with running(model, stream=(name := unique())) as watched:
-        amplifier(name, chunk=25, stamps="count", pause=[500, 3, "queued"])
+        amplifier(name, chunk=25, stamps="count", pause=[500, 5, "queued"])
         watched.wait_for_state("late", "too old")
         watched.wait_for_windows(len(watched.windows) + 1)
-    assert watched[-1].counters["drops"] >= 4
+    # Of the 5 s, a window and the 0.75 s that it may be overdue can still be in time.
+    assert watched[-1].counters["drops"] >= 6
     assert max(each.delay or 0 for each in watched) < 1
 
 
