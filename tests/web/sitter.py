@@ -7,6 +7,7 @@ from tests.lsl.rig import Lines
 from tests.support import wait_for
 
 PIPED = {"stderr": subprocess.PIPE}
+PATIENCE = 600_000  # ms; a whole run, its training or a course may lie before the next view
 
 
 class Sitter:
@@ -19,7 +20,8 @@ class Sitter:
 
     def at(self, *phases):
         """Wait for one of these views, and return its text."""
-        self.page.wait_for_selector(",".join(f"body[data-showing={phase}]" for phase in phases))
+        views = ",".join(f"body[data-showing={phase}]" for phase in phases)
+        self.page.wait_for_selector(views, timeout=PATIENCE)
         return " ".join(self.page.inner_text("main").split())
 
     def press(self, key, at):
@@ -45,7 +47,7 @@ class Sitter:
             self.page.wait_for_timeout(1000)
             if len(self.page.context.pages) == 1:  # too late for the tab to open by itself
                 self.page.keyboard.press("Space")
-        text = opened.value.inner_text("#prompt:has-text('Finished in')", timeout=600_000)
+        text = opened.value.inner_text("#prompt:has-text('Finished in')", timeout=PATIENCE)
         opened.value.close()
         self.press("Escape", at="playing")
         return text

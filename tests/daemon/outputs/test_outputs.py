@@ -5,7 +5,7 @@ import socket
 import sys
 import threading
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 from pythonosc.osc_message import OscMessage
@@ -97,15 +97,15 @@ def test_a_serial_device_is_unplugged_and_plugged_in_again(tmp_path, caplog):
 
     device = tmp_path / "ttyUSB0"
     ends = plug_in()
-    with closing(open_output(f"serial://{device}")) as output:
+    with ExitStack() as plugged, closing(open_output(f"serial://{device}")) as output:
         device.unlink()
         for end in ends:
             end.close()
         wait_for(lambda: output(snapshot_of(NEUTRAL)) or "Can't write" in caplog.text)
-        master, slave = plug_in()
-        with master, slave:
-            output(snapshot_of(NEUTRAL))
-            assert read_terminal(master, 5) == b"none\n"
+        # The new device outlives the output, which may still have earlier decisions to send.
+        master, _ = map(plugged.enter_context, plug_in())
+        output(snapshot_of(NEUTRAL))
+        assert read_terminal(master, 5) == b"none\n"
     assert caplog.text.count("Can't write") == 1
 
 
