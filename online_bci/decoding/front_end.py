@@ -56,3 +56,20 @@ class FrontEnd:
             projected[rows].reshape(*branch.projection.shape[:2], signal.shape[1])
             for branch, rows in zip(self._branches, self._rows, strict=True)
         ]
+
+
+def lone_features(
+    branches: list[Branch], grid: Grid, windows: np.ndarray, repair: np.ndarray
+) -> np.ndarray:
+    """The features (windows, features) that a front end gives when it starts anew at each of the
+    raw `windows` (windows, channels, samples), but for all of them at once."""
+    features = []
+    for branch in branches:
+        bands, rows, _ = branch.projection.shape
+        projected = (branch.projection @ repair)[:, None] @ windows
+        head, tail = np.split(projected.reshape(bands, -1, grid.length), [grid.head], axis=2)
+        bank = FilterBank(branch.filters, branch.step, grid)
+        bank.start(head)
+        filtered = bank.finish(tail).reshape(bands, len(windows), rows, -1).swapaxes(0, 1)
+        features.append(branch.extractor.compute(filtered, grid.rate / branch.step))
+    return np.hstack(features)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from online_bci.decoding.front_end import FrontEnd
+from online_bci.decoding.front_end import lone_features
 from online_bci.decoding.signal_check import predictors_from
+from online_bci.dsp.batches import batches
 from online_bci.dsp.meter import BRAIN
-from online_bci.dsp.windows import Head, Windower
 from online_bci.model.model import Losses, Model
 
 _MOST_DEAD = 0.15  # of the channels; of eight, two may still be
@@ -42,18 +42,14 @@ def score_shift(model: Model, rebuilt: tuple[int, ...]) -> np.ndarray:
 
 def measure_losses(model: Model, windows: Sequence[np.ndarray]) -> Losses:
     """Rebuild each channel in turn in sound raw `windows`, each (channels, samples)."""
-    count, front_end = len(model.channels), FrontEnd(model.pipeline.branches, model.grid)
-    parts = [list(Windower(model.grid, count).push(window)) for window in windows]
+    count = len(model.channels)
 
     def scores(repair: np.ndarray) -> np.ndarray:
-        features = []
-        for part in (part for window in parts for part in window[:2]):
-            if isinstance(part, Head):
-                front_end.interrupt()
-                front_end.prepare(part, repair)
-            else:
-                features.append(front_end.features(part))
-        found = model.pipeline.scores(np.array(features))
+        features = [
+            lone_features(model.pipeline.branches, model.grid, np.array(windows[part]), repair)
+            for part in batches(len(windows), windows[0].size)
+        ]
+        found = model.pipeline.scores(np.concatenate(features))
         return found - found.mean(axis=1, keepdims=True)
 
     whole = scores(np.eye(count))

@@ -1,7 +1,7 @@
 """Running several causal filters side by side, with their state carried from window to window."""
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import lru_cache, partial
 from importlib import import_module
 
 import numpy as np
@@ -33,7 +33,7 @@ class FilterBank:
             sections[band, : len(design.sections)] = design.sections
             self._taps[band, 0, : len(design.taps)] = design.taps
         self._order = 2 * sections.shape[1]
-        self._matrices = cache(partial(_piece_matrices, sections))  # by the piece's length
+        self._matrices = partial(_piece_matrices, sections.tobytes(), len(filters))
         # SciPy is slow to import and large, so a daemon loads it only for an FIR filter.
         self._fir = import_module("scipy.signal").fftconvolve if self._taps.shape[2] > 1 else None
 
@@ -83,17 +83,19 @@ class FilterBank:
         np.add(block, self._passed_level, out=out)
 
 
-def _piece_matrices(sections: np.ndarray, length: int) -> np.ndarray:
+@lru_cache(maxsize=64)  # every fold of a calibration has the same filters
+def _piece_matrices(packed: bytes, bands: int, length: int) -> np.ndarray:
     """For each band, the matrix that takes [state, input] to [state, output].
 
-    `sections` is (bands, sections, 6). A filter is linear, so its answers to unit states and unit
-    impulses make up its matrix. One product then filters all bands, several times faster than a
-    call of scipy.signal.sosfilt for each.
+    `packed` holds the sections (bands, sections, 6). A filter is linear, so its answers to unit
+    states and unit impulses make up its matrix. One product then filters all bands, several times
+    faster than a call of scipy.signal.sosfilt for each.
     """
+    sections = np.frombuffer(packed).reshape(bands, -1, 6)
     order = 2 * sections.shape[1]
     units = np.eye(order + length)
     # Axes: band, the unit that is answered, then the state and the outputs so far.
-    answers = np.tile(units, (len(sections), 1, 1))
+    answers = np.tile(units, (bands, 1, 1))
     for column in range(order, order + length):
         value = units[column]
         for index, section in enumerate(sections.swapaxes(0, 1)):
