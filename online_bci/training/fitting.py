@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any, NamedTuple
 
 import msgspec
@@ -78,17 +79,26 @@ class Fitter:
         self._extraction = Extraction(examples, seed)
         self._classes, trials = examples.trials.classes, examples.trials.trials
         self._labels = np.array([self._classes.index(trial.label) for trial in trials])
-        self._runs, self._few_folds = _runs(trials), few_folds
+        self._groups, self._few_folds = _runs(trials), few_folds
+        self._outer = self._split(np.arange(len(trials)))
+        # Inner folds that are outer ones leave the same training windows twice, which halves the
+        # fits. Fewer than three would be too few.
+        if self._outer[0].max() >= 3:
+            self._groups = self._outer[0]
         self._trained_on = _thinned(examples, weights)
         self._validates = recipe.combine == "auto" or recipe.adapt
         # Folds often meet the same training windows again. After a fitted spatial step, though,
         # every fit has features of its own, whose names alone may fill the memory.
         self._remembers = self._validates and not any(step.fitted for step in recipe.spatial)
         self._ensembles: dict[bytes, _Ensemble] = {}
+        self._fitting: dict[bytes, Lock] = {}
 
     def split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
         """A fold for each of the trials with these indices, and the name of the scheme."""
-        folds, scheme = split_trials(self._labels[trials], self._runs[trials])
+        return self._outer if len(trials) == len(self._labels) else self._split(trials)
+
+    def _split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
+        folds, scheme = split_trials(self._labels[trials], self._groups[trials])
         if self._few_folds:
             joined, by = split_trials(self._labels[trials], folds * _FEW_FOLDS // (folds.max() + 1))
             folds = joined if by == "runs" else folds  # else they would leave too little to learn
@@ -172,9 +182,11 @@ class Fitter:
     def _ensemble(self, rows: np.ndarray) -> _Ensemble:
         """Fit to the labelled ones of these examples."""
         rows = rows[self._trained_on[rows]]
-        ensemble = self._ensembles.get(rows.tobytes()) or self._fit_members(rows)
-        if self._remembers:
-            self._ensembles[rows.tobytes()] = ensemble
+        key = rows.tobytes()
+        with self._fitting.setdefault(key, Lock()):  # another fold's thread may be at it
+            ensemble = self._ensembles.get(key) or self._fit_members(rows)
+            if self._remembers:
+                self._ensembles[key] = ensemble
         self._tick()
         return ensemble
 
