@@ -13,9 +13,9 @@ from online_bci.model.model import CALIBRATE_ANEW, Model, Trigger
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
 # height, with two classes and a smoothing of 1.5 windows. See docs/reference/safety.md.
-_USUAL_HEIGHT = 2.2
+_USUAL_HEIGHT = 2.16
 FALL = 2.15  # of the rate's logarithm, for each unit of height
-_UNMEASURED = 0.1  # more height for a model of format 1, which has no check of the spectrum
+_UNMEASURED = 0.14  # more height for a model of format 1, which has no check of the spectrum
 _SMOOTHING = {0.6: 1.5}  # format 1's default is too short for this trigger, and becomes today's
 
 
@@ -23,7 +23,7 @@ def usual_height(budget: float, classes: list[str], smoothing: float, window: fl
     """The height at which the usual person's rest gives `budget` commands a minute."""
     acting = len(set(classes) - {REST})
     slowness = max(smoothing / window, 0.3) / 1.5
-    shift = 0.3 * math.log(acting / 2) - 0.3 * math.log(slowness)
+    shift = 0.25 * math.log(acting / 2) - 0.3 * math.log(slowness)
     return _USUAL_HEIGHT + shift - math.log(budget * window) / FALL
 
 

@@ -17,7 +17,9 @@ BURST = 4.0  # s; strong alpha for no longer is ordinary rest, and counts toward
 # has more chances to dip while it goes on, so it gets the lower one.
 OVER, _LONG_OVER = 1.4, 0.7
 _HOLD_OVER = 0.9  # below it a held command stops, though its thought may yet go on
-_OVERTAKEN = 1.5  # the lead in height with which another class ends a thought
+# Another class ends a thought with this lead in height, or with so many margins in the odds. Left
+# and right may both stand far above rest, and then only the odds show a change between them.
+_OVERTAKEN, _OUTBID = 1.5, 2.0
 
 
 def check_lasting(hold: bool, repeat: bool, limit: float) -> None:
@@ -120,11 +122,12 @@ class Commander:
     def _follow(self, thought: _Thought) -> None:
         """End the thought where its evidence has fallen, or another class has taken over."""
         thought.seconds += self._hop
-        lasting = self.evidence.lasting
+        lasting, odds = self.evidence.lasting, self.evidence.odds
         own = lasting[thought.index]
         self._holding &= own >= _HOLD_OVER
         over = _LONG_OVER if self._hold or thought.seconds > _BRIEF else OVER
-        if own < over or max(lasting) - own > _OVERTAKEN:
+        outbid = max(odds) - odds[thought.index] > _OUTBID * self._margin
+        if own < over or max(lasting) - own > _OVERTAKEN or (outbid and thought.seconds <= _BRIEF):
             self._thought, self._holding = None, False
         elif thought.seconds > self._limit + PATIENCE:
             self.relearn()

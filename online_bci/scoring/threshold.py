@@ -21,9 +21,9 @@ BUDGETS = (0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 _TRUST = 2.0  # minutes of long rest that count as much as what is known of people in general
 _BLUR = 0.1  # of a peak's height
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
-# Classes whose means lie so many spreads apart need hardly any lead over each other. Those that
-# can't be told apart need `_MOST_LEAD` times the noise in it.
-_DISTINCT, _LEAST_LEAD, _MOST_LEAD = 1.2, 0.1, 2.0
+# A class needs a lead over the others, in units of that lead's noise: from `_MOST_LEAD` where they
+# can't be told apart, down to `_LEAST_LEAD`. It would reach 0 where they lie `_DISTINCT` apart.
+_DISTINCT, _LEAST_LEAD, _MOST_LEAD = 1.2, 0.65, 2.0
 
 
 class Thresholds:

@@ -54,6 +54,13 @@ def test_another_class_needs_no_rest_before_it():
     assert [command for _, command in fired(played)] == ["left", "right"]
 
 
+def test_a_change_of_class_is_seen_where_both_stand_far_above_rest():
+    commander = Commander(TRIGGER, CLASSES, Grid(100, 1, 0.5))
+    scores = [[0, 0, 0]] * 60 + [[5, 4, 0]] * 10 + [[4, 5, 0]] * 10
+    commands = [commander.update(row) for row in softmax(np.array(scores, float)).tolist()]
+    assert [command for command in commands if command != "none"] == ["left", "right"]
+
+
 def test_nothing_fires_before_the_level_of_rest_is_known():
     played = play(("left", 10))
     assert [reason for *_, reason in played[:7]] == ["settling"] * 6 + [None]
