@@ -15,7 +15,7 @@ _FLOOR = np.array([6.0, 6.0, 9.0, 10.0, 3.0])[:, None]
 _CEILING = np.array([20.0, 8.0, 12.0, 20.0, 6.0])[:, None]
 # A level that the amplifier has filtered away is nearly zero, so its usual size counts as at least
 # this share of the brain band's.
-_LEAST_USUAL = np.array([0.5, 1.0, 0.15, 1.0, 0.0])[:, None]
+LEAST_USUAL = np.array([0.5, 1.0, 0.15, 1.0, 0.0])[:, None]
 _DISTURBANCES = {SLOW: "blink", BRAIN: "noisy", MUSCLE: "muscle", MAINS: "mains", JUMP: "pop"}
 _WIDESPREAD_MUSCLE = 4.0  # times its usual size, on the median channel
 _STEPS_OF_MUSCLE = 10  # times its amplitude: muscle makes large steps too, and those are no pops
@@ -47,7 +47,7 @@ def learn_baseline(reading: Reading, kinds: list[str]) -> Baseline:
         )
     levels, still, rhythms = reading if sound.all() else reading.take(sound)
     usual = np.median(levels, axis=0)
-    usual = np.maximum(usual, _LEAST_USUAL * usual[BRAIN]) + 1e-9 * usual.max(axis=0) + 1e-300
+    usual = np.maximum(usual, LEAST_USUAL * usual[BRAIN]) + 1e-9 * usual.max(axis=0) + 1e-300
     often = 1.5 * np.quantile(levels, 0.97, axis=0)
     limits = np.clip(often, _FLOOR * usual, _CEILING * usual)
     limits[:, np.array(kinds) == "eog"] *= 1e3  # blinks are what an eye channel is there for

@@ -6,7 +6,7 @@ import numpy as np
 
 from online_bci.decoding.commands import BURST, PATIENCE
 from online_bci.decoding.likeness import ripples
-from online_bci.decoding.signal_check import middle
+from online_bci.decoding.signal_check import LEAST_USUAL, middle
 from online_bci.dsp.batches import in_batches
 from online_bci.dsp.meter import BRAIN, SLOW, Reading
 from online_bci.model.model import Spectrum
@@ -61,7 +61,8 @@ class SpectrumCheck:
     ) -> None:
         """`levels` (5, channels) are the meter's usual ones."""
         self._usual_slow = levels[SLOW] / levels[BRAIN]
-        self._has_slow = np.median(self._usual_slow) > 0.501  # at half, it was filtered away then
+        # At its floor, it was already filtered away at the calibration.
+        self._has_slow = np.median(self._usual_slow) > 1.002 * LEAST_USUAL[SLOW, 0]
         self._slow = 0.0
         self._spectrum, self._today = spectrum, spectrum.usual_alpha
         self._hertz, self._hop = hertz, hop
