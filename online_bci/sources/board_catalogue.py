@@ -8,7 +8,7 @@ from importlib import import_module
 from types import ModuleType
 
 from online_bci.channels.names import channel_key
-from online_bci.errors import BCIError
+from online_bci.errors import BCIError, missing_extra
 from online_bci.text import listing
 
 PLAYBACK = "playback-file"
@@ -22,7 +22,7 @@ def brainflow() -> ModuleType:
         module = import_module("brainflow.board_shim")
         module.BoardShim.disable_board_logger()
     except ImportError as error:
-        raise BCIError('Boards need a further package: pip install "online-bci[board]"') from error
+        raise missing_extra("Boards", "board") from error
     except OSError as error:
         raise BCIError(
             f"BrainFlow's library could not be loaded: {error}. On ARM Linux, such as a "

@@ -10,7 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from online_bci.errors import BCIError
+from online_bci.errors import BCIError, missing_extra
 from online_bci.files import replacing
 from online_bci.recordings.reading import read_recording
 from online_bci.recordings.trials import Events, Interval
@@ -90,7 +90,7 @@ def _workers(cluster: str | None) -> Iterator[None]:
     try:
         from dask.distributed import Client
     except ImportError:
-        raise BCIError('--cluster needs Dask: pip install "online-bci[cluster]".') from None
+        raise missing_extra("Clusters", "cluster") from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         client = Client(cluster, timeout=10)

@@ -10,7 +10,7 @@ from typing import Protocol
 
 from online_bci.daemon.snapshot import Snapshot
 from online_bci.decoding.decision import Decision
-from online_bci.errors import BCIError
+from online_bci.errors import missing_extra
 
 logger = logging.getLogger(__name__)
 
@@ -81,6 +81,4 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ModuleNotFoundError as error:
-        raise BCIError(
-            f'{extra}:// outputs need a further package: pip install "online-bci[{extra}]"'
-        ) from error
+        raise missing_extra(f"{extra}:// outputs", extra) from error
