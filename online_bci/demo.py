@@ -145,7 +145,7 @@ def _practise(folder: Path, page: SittingPage, day: int, stop: threading.Event) 
     person = Person(seed=2, difficulty=_DIFFICULTY, day=day)
     amplifier = partial(simulate, person, _PRACTICE_STREAM, 0, cues.cue_stream(_PRACTICE_STREAM))
     programme = Programme(each=_PRACTICE_TRIALS)
-    wishes = Wishes(folder, "Simulated person", _PRACTICE_STREAM, programme=programme)
+    wishes = Wishes(folder, "Simulated person", _PRACTICE_STREAM, programme=programme, kept=False)
 
     def sitting(over: threading.Event) -> None:
         sit(wishes, page, over)

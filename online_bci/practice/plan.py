@@ -56,6 +56,7 @@ class Wishes:
     classes: list[str] | None = None
     rate: float | None = None
     programme: Programme = Programme()
+    kept: bool = True  # whether the folder outlasts the program
 
     @classmethod
     def checked(

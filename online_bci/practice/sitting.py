@@ -74,7 +74,7 @@ def sit(wishes: Wishes, venue: Venue, stop: threading.Event) -> Folder | None:
     except BCIError as error:
         stage.show("failed", message=str(error))
         raise
-    kept = f"Everything is kept in {folder.path}. " if folder else ""
+    kept = f"Everything is kept in {folder.path}. " if folder and wishes.kept else ""
     stage.show("ended", title="The sitting has ended", message=f"{kept}You can close this page.")
     return folder
 
