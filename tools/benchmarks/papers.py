@@ -71,25 +71,6 @@ def hajipour() -> None:
     print_meg({f"hajipour, seed {seed}": {"recipe": "hajipour", "seed": seed} for seed in range(3)})
 
 
-def hajipour_parts() -> None:
-    """The paper's own cross-validation of its wavelets, and what more trials are worth."""
-    split, rng = next(meg()), np.random.default_rng(0)
-    recordings, rows = split.read(split.train)[0], []
-    whole = variant("hajipour", selectors=[])
-    for family in whole["features"][-3:]:
-        examples = examples_of(recordings, load_recipe(whole | {"features": [family]}))
-        accuracy = split_accuracy(examples, rng, repeats=100, held_out=1 / 8)
-        rows.append([f"{family['wavelet']} coefficients, SVM", 140, percent(accuracy)])
-    ranked = variant(
-        "hajipour", selectors=[{"selector": "scatter"}], classifier={"classifier": "lda"}
-    )
-    examples = examples_of(recordings, load_recipe(ranked))
-    for count in 100, 128, 140, 156:
-        accuracy = split_accuracy(examples, rng, 2000 // (160 - count), 1 - count / 160)
-        rows.append(["The best 200 features, LDA", count, percent(accuracy)])
-    print_table(["S1", "Training trials", "Accuracy"], rows)
-
-
 def shahid() -> None:
     """The paper reads only the movement, 0 to 0.6 s: the second of these windows."""
     movement = {"window": 0.6, "overlap": 1 / 3, "interval": (0.0, 0.6)}
@@ -147,28 +128,6 @@ def velez_lora() -> None:
     print_table(["Session", *members], rows)
 
 
-def velez_lora_parts() -> None:
-    """What forward selection loses, and where. Random splits of 80/20, with LDA."""
-    selectors = {
-        "Forward": [{"selector": "forward"}],
-        "Forward, on to 20 features": [{"selector": "forward", "gain": 0.0, "most": 20}],
-        "The 20 with the best scatter ratio": [{"selector": "scatter", "keep": 20}],
-        "No selection": [],
-    }
-    recipes = [
-        load_recipe(variant("velez-lora", selectors=own), window=2.0, overlap=0.75)
-        for own in selectors.values()
-    ]
-    rng, accuracies = np.random.default_rng(0), []
-    for split in graz():
-        for session in split.read(split.train[2:] + split.test)[0]:
-            examples = examples_of([session], recipes[0], interval=(0.5, 2.5))
-            accuracies.append(
-                [split_accuracy(replace(examples, recipe=own), rng, 20, 0.2) for own in recipes]
-            )
-    print_table(list(selectors), [list(map(percent, np.mean(accuracies, axis=0)))])
-
-
 def mobiny() -> None:
     """Its data are private. These are four classes, split 70/30 by window and by trial."""
     rows, rng = {}, np.random.default_rng(0)
@@ -224,16 +183,7 @@ def speed() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     part.__name__.replace("_", "-"): part
-    for part in (
-        hajipour,
-        hajipour_parts,
-        mobiny,
-        velez_lora,
-        velez_lora_parts,
-        shahid,
-        sobhani,
-        speed,
-    )
+    for part in (hajipour, mobiny, velez_lora, shahid, sobhani, speed)
 }
 
 if __name__ == "__main__":
