@@ -3,9 +3,14 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 
+import numpy as np
+
 from online_bci.channels.names import channel_key
 
 Position = tuple[float, float, float]
+
+_USUAL_CENTRE = np.array([0.0, 0.015, 0.04])  # m, in head coordinates
+_PRIOR = 0.01  # m; settles only what the sensors leave open, as when they lie in one plane
 
 
 def sensor_positions(channels: Sequence[str], own: Mapping[str, Position]) -> dict[str, Position]:
@@ -19,6 +24,16 @@ def sensor_positions(channels: Sequence[str], own: Mapping[str, Position]) -> di
     standard = {} if counted or set(channels) <= set(own) else _standard()
     found = {name: own.get(name) or standard.get(channel_key(name)) for name in channels}
     return {name: position for name, position in found.items() if position}
+
+
+def directions(points: np.ndarray) -> np.ndarray:
+    """Unit vectors (sensors, 3) from the centre of the sphere that fits the points best."""
+    offsets = points - _USUAL_CENTRE
+    sphere = np.column_stack([2 * offsets, np.ones(len(points))])
+    terms = np.vstack([sphere, _PRIOR * np.eye(3, 4)])
+    squares = np.append(np.sum(offsets**2, axis=1), np.zeros(3))
+    offsets = offsets - np.linalg.lstsq(terms, squares)[0][:3]
+    return offsets / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-12)
 
 
 @cache

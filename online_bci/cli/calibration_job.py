@@ -16,7 +16,7 @@ from online_bci.cli.terminal import progress_bar, show, show_json
 from online_bci.errors import BCIError
 from online_bci.files import check_writable, keeping, unused_path
 from online_bci.recordings.preparation import read_all
-from online_bci.report.artifacts import Finding, findings_of
+from online_bci.scoring.artifacts import Finding, findings_of
 from online_bci.scoring.verdict import Trained
 from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.recipe import load_recipe
@@ -71,7 +71,7 @@ class Job:
             model.save(path)
         if kept:
             logger.info(f"The model that had this name is kept as {kept}.")
-        findings = findings_of(calibration)
+        findings = findings_of(calibration.recordings, calibration.trials)
         warnings = [finding.warning for finding in findings if finding.warning]
         report = _write_report(calibration, _report_path(path), findings) if self.report else None
         if self.as_json:

@@ -86,7 +86,8 @@ class Counted(_Entry, tag="counted"):
 
 class Learned(_Entry, tag="model"):
     """A model, made when these `runs` counted. `held_out` has its score on the day's held-out
-    trials and that of the model before it, where the two were compared."""
+    trials and that of the model before it, where the two were compared. `warnings` say where the
+    eyes or muscles alone tell its classes apart."""
 
     file: FileName
     classes: list[str]
@@ -94,6 +95,7 @@ class Learned(_Entry, tag="model"):
     runs: list[FileName]
     current: bool
     held_out: tuple[float, float] | None = None
+    warnings: list[str] = []
 
 
 Entry = Opened | Began | Ended | Setup | Imagery | Run | Recorded | Counted | Learned

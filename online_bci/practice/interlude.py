@@ -32,6 +32,7 @@ class Interlude:
     def __init__(self, history: History, learner: Learner) -> None:
         self._history, self._learner = history, learner
         self._model = current[1] if (current := learner.current()) else None
+        self._warnings = current[0].warnings if current else []
         self._today = [(run, over) for n, run, over in history.runs() if n == history.sitting]
         lessons = learner.lessons()
         self._counting = {each.run.file for each in lessons if each.sitting == history.sitting}
@@ -94,6 +95,7 @@ class Interlude:
             "figures": score.figures() if score else [],
             "summary": score.sentence() if score else "",
             "headline": headline(self._model.scores) if self._model else "",
+            "warnings": " ".join(self._warnings),
             "notes": self._notes(),
             "reason": self._advice.reason,
             "advice": WHAT_TO_TRY if self._advice.stuck else [],

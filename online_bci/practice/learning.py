@@ -21,6 +21,7 @@ from online_bci.recordings.reading import read_recording
 from online_bci.recordings.recording import Recording, Segment
 from online_bci.recordings.trials import find_trials
 from online_bci.scoring.accuracy import outcomes
+from online_bci.scoring.artifacts import findings_of
 from online_bci.scoring.evaluation import evaluate
 from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.recipe import load_recipe
@@ -110,6 +111,7 @@ class Learner:
             begun = 0.5
         calibration = self._train(material, lambda share: progress(begun + (1 - begun) * share))
         calibration.model.save(path := self._folder.new_model())
+        findings = findings_of(calibration.recordings, calibration.trials)
         learned = Learned(
             file=path.name,
             classes=self.classes,
@@ -117,6 +119,7 @@ class Learner:
             runs=[lesson.run.file for lesson in lessons],
             current=held_out is None or held_out[0] >= held_out[1],
             held_out=held_out,
+            warnings=[finding.warning for finding in findings if finding.warning],
         )
         if learned.current:
             self.latest = path, calibration

@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 
 from online_bci.decoding.decision import REST
 from online_bci.recordings.trials import Trial
-from online_bci.report.epochs import known_mean
+from online_bci.scoring.epochs import known_mean
 from online_bci.scoring.tally import Tally
 from online_bci.scoring.threshold import LEAST_REST
 from online_bci.scoring.traces import Trace, windows_of

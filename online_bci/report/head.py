@@ -1,21 +1,9 @@
-"""The head as a sphere, and as a disc seen from above with the nose up."""
+"""The head as a disc seen from above with the nose up."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-_USUAL_CENTRE = np.array([0.0, 0.015, 0.04])  # m, in head coordinates
-_PRIOR = 0.01  # m; settles only what the sensors leave open, as when they lie in one plane
 _PIXELS = 56
-
-
-def directions(points: np.ndarray) -> np.ndarray:
-    """Unit vectors (sensors, 3) from the centre of the sphere that fits the points best."""
-    offsets = points - _USUAL_CENTRE
-    sphere = np.column_stack([2 * offsets, np.ones(len(points))])
-    terms = np.vstack([sphere, _PRIOR * np.eye(3, 4)])
-    squares = np.append(np.sum(offsets**2, axis=1), np.zeros(3))
-    offsets = offsets - np.linalg.lstsq(terms, squares)[0][:3]
-    return offsets / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-12)
 
 
 def flatten(places: np.ndarray) -> np.ndarray:

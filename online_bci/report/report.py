@@ -14,11 +14,11 @@ from online_bci import __version__
 from online_bci.decoding.decision import REST
 from online_bci.files import replacing
 from online_bci.report import plots
-from online_bci.report.artifacts import LEVEL, Finding, findings_of
 from online_bci.report.curves import time_course, trade_off
-from online_bci.report.epochs import Epochs
 from online_bci.report.rhythms import averages_reference, scalp_maps, spectrograms
 from online_bci.report.selected import feature_shares
+from online_bci.scoring.artifacts import LEVEL, Finding, findings_of
+from online_bci.scoring.epochs import Epochs
 from online_bci.scoring.verdict import verdict
 from online_bci.text import listing, printable
 from online_bci.training.calibration import Calibration
@@ -34,7 +34,8 @@ def write_report(
     A file at `path` is replaced only by a whole one. Any thread may call this.
     """
     with threadpool_limits(1):  # its matrices are small: more threads only wait for each other
-        contents = _contents(calibration) | {"findings": findings or findings_of(calibration)}
+        findings = findings or findings_of(calibration.recordings, calibration.trials)
+        contents = _contents(calibration) | {"findings": findings}
 
     pages = Environment(
         loader=PackageLoader("online_bci.report"),

@@ -14,8 +14,8 @@ from scipy.ndimage import gaussian_filter
 from online_bci.channels.names import channel_key
 from online_bci.decoding.decision import REST
 from online_bci.features.family import Band
-from online_bci.report.epochs import Epochs, known_mean, logarithm
 from online_bci.report.head import flatten, spread
+from online_bci.scoring.epochs import Epochs, known_mean, logarithm
 
 _MOTOR_STRIP = ("c3", "cz", "c4")
 _BANDS = ((8.0, 13.0), (13.0, 30.0))  # mu and beta

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from online_bci.channels.positions import sensor_positions
-from online_bci.report.head import directions, flatten
+from online_bci.channels.positions import directions, sensor_positions
+from online_bci.report.head import flatten
 
 _SECONDS = 4  # of signal in a spectrum, which is the mean of so many 1 s windows
 _HIGHEST = 70  # Hz; both kinds of mains are below it

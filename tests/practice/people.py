@@ -23,11 +23,13 @@ def begin(folder):
     return Learner(folder, CHANNELS, HEAD["rate"], enough=4)
 
 
-def add_run(folder, *, dead=None, finished=True, minutes=1.3, **settings):
+def add_run(folder, *, dead=None, spoil=None, finished=True, minutes=1.3, **settings):
     seed = len(folder.history.all(Run)) + 10
     recording = simulate_recording(seed=seed, minutes=minutes, **HEAD | settings)
     if dead:
         recording.segments[0].signal[CHANNELS.index(dead)] = np.float32(0)
+    if spoil:
+        spoil(recording)
     write_recording(recording, path := folder.new_recording("first"))
     folder.add(run := Run(path.name, "first", CLASSES, CHANNELS, HEAD["rate"]))
     if finished:

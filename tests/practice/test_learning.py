@@ -1,13 +1,16 @@
 """Which runs a new model learns from, and when it becomes the current one."""
 
+import numpy as np
 import pytest
 
 from online_bci.practice.folder import Folder, model_file
 from online_bci.practice.history import Counted, Imagery
+from online_bci.practice.interlude import Interlude
 from online_bci.practice.learning import Learner
 from online_bci.recordings.writing import write_recording
 from online_bci.simulation.run import simulate_recording
 from tests.practice.people import CHANNELS, HEAD, add_run, begin, learn
+from tests.report.runs import plant
 
 
 @pytest.fixture
@@ -23,6 +26,16 @@ def test_an_electrode_is_left_out_only_on_the_day_that_it_is_bad(folder):
     learner = begin(folder)
     add_run(folder, dead=CHANNELS[-1])
     assert set(CHANNELS) - set(learn(learner).channels) == {CHANNELS[-1]}
+
+
+def test_the_pause_warns_of_a_model_that_may_be_reading_the_muscles(folder):
+    def clench(recording):
+        plant(recording, ["left"], {"FC3": 3}, np.random.default_rng(0).standard_normal)
+
+    learner = begin(folder)
+    add_run(folder, minutes=3, spoil=clench)
+    learn(learner)
+    assert "told from the muscles" in Interlude(folder.history, learner).view()["warnings"]
 
 
 def test_a_model_that_is_worse_on_the_held_out_trials_is_kept_but_not_used(folder):

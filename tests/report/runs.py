@@ -3,7 +3,7 @@
 import numpy as np
 
 from online_bci.recordings.trials import find_trials
-from online_bci.report.epochs import Epochs
+from online_bci.scoring.epochs import Epochs
 from online_bci.training.calibration import run_calibration
 from online_bci.training.recipe import load_recipe
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from online_bci.channels.positions import sensor_positions
-from online_bci.report.head import directions, flatten, spread
+from online_bci.channels.positions import directions, sensor_positions
+from online_bci.report.head import flatten, spread
 from online_bci.report.rhythms import scalp_maps, spectrograms
 from online_bci.simulation.run import simulate_recording
 from tests.report.runs import epochs_of, plant

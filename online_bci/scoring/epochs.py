@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from online_bci.channels.positions import sensor_positions
+from online_bci.channels.positions import directions, sensor_positions
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Trial, Trials
-from online_bci.report.head import directions
 
 _LONGEST = 10.0  # s of a trial that are looked at
 

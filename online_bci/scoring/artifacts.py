@@ -5,6 +5,7 @@ chance as the model is, on whole trials that it never saw.
 """
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,10 +14,12 @@ from threadpoolctl import threadpool_limits
 from online_bci.classifiers.lda import LDA
 from online_bci.decoding.decision import REST
 from online_bci.dsp.meter import BRAIN, MUSCLE, Meter
-from online_bci.report.epochs import Epochs, known_mean, logarithm
+from online_bci.limits import LEAST_TRIALS
+from online_bci.recordings.recording import Recording
+from online_bci.recordings.trials import Trials
 from online_bci.scoring.chance import significance
+from online_bci.scoring.epochs import Epochs, known_mean, logarithm
 from online_bci.scoring.splits import split_trials
-from online_bci.training.calibration import LEAST_TRIALS, Calibration
 
 logger = logging.getLogger(__name__)
 
@@ -104,10 +107,10 @@ class Finding:
         )
 
 
-def findings_of(calibration: Calibration) -> list[Finding]:
+def findings_of(recordings: Sequence[Recording], trials: Trials) -> list[Finding]:
     """Check a calibration's trials, and log what is found."""
     with threadpool_limits(1):
-        findings = check_artifacts(Epochs(calibration.recordings, calibration.trials))
+        findings = check_artifacts(Epochs(recordings, trials))
     for finding in findings:
         if finding.warning:
             logger.warning(finding.warning)

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from online_bci.recordings.reading import read_recording
-from online_bci.report.artifacts import check_artifacts
+from online_bci.scoring.artifacts import check_artifacts
 from online_bci.simulation.run import simulate_recording
 from tests.report.runs import epochs_of, glance, plant, tension
 
