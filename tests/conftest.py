@@ -6,7 +6,7 @@ import pytest
 from filelock import FileLock
 
 from online_bci.lsl.confinement import confined
-from tests.support import COMMAND, DATA
+from tests.support import COMMAND, DATA, small_run
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
@@ -64,6 +64,14 @@ def model(model_path):
     from online_bci import load_model
 
     return load_model(model_path)
+
+
+@pytest.fixture
+def recipe_path(recipe, calibrated):
+    """The file of the `recipe`'s model, from `small_run(seed=0, minutes=3)`."""
+    from online_bci import calibrate
+
+    return calibrated(recipe, lambda: calibrate([small_run(0, 3)], recipe=recipe, jobs=1))
 
 
 @pytest.fixture

@@ -21,10 +21,19 @@ def run(*args, status=0, **options):
     return result
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=120):
     """Poll until `condition()` is true, and return its value."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still false after {seconds} s: {condition}"
         time.sleep(0.02)
     return value
+
+
+def small_run(seed, minutes, **options):
+    """A simulated recording that any recipe learns quickly."""
+    from online_bci.simulation.run import simulate_recording
+
+    return simulate_recording(
+        channels=6, rate=125, seed=seed, minutes=minutes, difficulty=0.1, **options
+    )

@@ -9,34 +9,22 @@ import online_bci as bci
 from online_bci.classifiers.rules import softmax
 from online_bci.dsp.windows import Grid
 from online_bci.recordings.trials import find_trials
-from online_bci.simulation.run import simulate_recording
 from online_bci.training.examples import cut_examples
 from online_bci.training.fitting import Fitter
 from online_bci.training.recipe import built_in_recipes, load_recipe
+from tests.support import small_run
 
 pytestmark = pytest.mark.parametrize("recipe", built_in_recipes())
 
 
-def simulate(seed, minutes, **options):
-    return simulate_recording(
-        channels=6, rate=125, seed=seed, minutes=minutes, difficulty=0.1, **options
-    )
-
-
 @pytest.fixture
-def saved(recipe, calibrated):
-    """The file of the recipe's model. One worker trains it for all."""
-    return calibrated(recipe, lambda: bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=1))
-
-
-@pytest.fixture
-def trained(saved):
-    return bci.load_model(saved)
+def trained(recipe_path):
+    return bci.load_model(recipe_path)
 
 
 @pytest.fixture(scope="module")
 def signal():
-    signal = simulate(1, 0.7).segments[0].signal
+    signal = small_run(1, 0.7).segments[0].signal
     signal[2, 2000:2010] = np.nan
     return signal
 
@@ -66,7 +54,7 @@ def test_a_later_sample_changes_no_earlier_decision(recipe, trained, signal):
 def test_shuffled_labels_score_chance(recipe):
     scores = []
     for seed in range(3):
-        recording = simulate(seed, 4)
+        recording = small_run(seed, 4)
         events = recording.segments[0].events
         cued = [i for i, event in enumerate(events) if event.name.startswith("cue/")]
         names = np.random.default_rng(seed).permutation([events[i].name for i in cued])
@@ -78,16 +66,16 @@ def test_shuffled_labels_score_chance(recipe):
 
 
 def test_any_number_of_jobs_gives_one_model_and_saving_changes_no_decision(
-    recipe, saved, signal, tmp_path
+    recipe, recipe_path, signal, tmp_path
 ):
-    fresh = bci.calibrate([simulate(0, 3)], recipe=recipe, jobs=2)
+    fresh = bci.calibrate([small_run(0, 3)], recipe=recipe, jobs=2)
     fresh.save(tmp_path / "two.bci")
-    assert (tmp_path / "two.bci").read_bytes() == saved.read_bytes()
-    assert decode(bci.load_model(saved), signal) == decode(fresh, signal)
+    assert (tmp_path / "two.bci").read_bytes() == recipe_path.read_bytes()
+    assert decode(bci.load_model(recipe_path), signal) == decode(fresh, signal)
 
 
 def test_the_decoder_computes_what_was_trained_on(recipe):
-    recording = simulate(0, 2, artifacts=False)
+    recording = small_run(0, 2, artifacts=False)
     trials = find_trials([recording])
     examples = cut_examples([recording], trials, load_recipe(recipe), Grid(125, 1, 0.5))
     fitter, rows = Fitter(examples, seed=0), np.arange(len(examples.labels))

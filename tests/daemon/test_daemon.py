@@ -13,21 +13,17 @@ from online_bci.lsl.library import now
 from online_bci.recordings.trials import find_trials
 from online_bci.simulation.run import simulate_recording
 from tests.lsl.rig import assert_same, find, offline, posix_only, running, said, unique
-from tests.support import ROOT, wait_for
+from tests.support import ROOT, small_run, wait_for
 
 RATE = 250
 RECIPES = sorted(path.stem for path in (ROOT / "online_bci/training/recipes").glob("*.toml"))
 
 
 @pytest.mark.parametrize("recipe", RECIPES)
-def test_live_equals_predict(recipe, amplifier):
-    calibration = simulate_recording(channels=8, minutes=2.5, difficulty=0.1)
-    run = simulate_recording(channels=8, minutes=0.5, difficulty=0.1, seed=1)
-    microvolts = run.segments[0].signal * 1e6
-    amplifier(
-        name := unique(), signal=microvolts, labels=run.channels, chunk=7, speed=60, linger=60
-    )
-    model = bci.calibrate([calibration], recipe=recipe, jobs=1)
+def test_live_equals_predict(recipe_path, amplifier):
+    model, run = bci.load_model(recipe_path), small_run(1, 0.5)
+    sending = {"labels": run.channels, "rate": run.rate, "chunk": 7, "speed": 60, "linger": 60}
+    amplifier(name := unique(), signal=run.segments[0].signal * 1e6, **sending)
     expected = bci.predict(model, run)
     with running(model, stream=name) as watched:
         assert_same(watched.wait_for_windows(len(expected)), expected)

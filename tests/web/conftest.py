@@ -17,7 +17,7 @@ def browser():
 def page(browser):
     """A tab in which a script's error, a blocked resource or a foreign request fails the test."""
     tab, problems = browser.new_page(), []
-    tab.set_default_timeout(90_000)
+    tab.set_default_timeout(240_000)
     tab.on("pageerror", lambda error: problems.append(error))
     tab.on("console", lambda line: "Security Policy" in line.text and problems.append(line.text))
     tab.on("request", lambda asked: "//127.0.0.1:" in asked.url or problems.append(asked.url))

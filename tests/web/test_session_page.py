@@ -35,7 +35,7 @@ def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     page.click("#resume")
     page.wait_for_selector(f"#cue:text-is('{HOSTILE}')")
 
-    page.wait_for_selector("text=The model beats chance", timeout=240_000)
+    page.wait_for_selector("text=The model beats chance")
     page.click("button:has-text('Start decoding')")
     page.wait_for_selector("#status:has-text('Decoding')")
     page.wait_for_selector("#chair[transform$='rotate(-90)']")

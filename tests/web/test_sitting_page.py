@@ -9,7 +9,7 @@ from online_bci.practice.folder import Folder, model_file
 from online_bci.practice.history import Learned
 from tests.lsl.rig import unique
 from tests.practice.people import HEAD, first_day
-from tests.web.sitter import PIPED, Sitter
+from tests.web.sitter import PATIENCE, PIPED, Sitter
 from tests.web.test_game import CORNER
 
 SHORT = ("--no-browser", "--trials", 3, "--timing", "0,3,1.5")
@@ -90,7 +90,7 @@ def test_tabs_and_a_kill_lose_nothing_and_the_next_start_goes_on(page, start, st
     sitter.at("paused")
     with page.context.browser.new_page() as second:
         second.goto(sitter.url)
-        second.click("#resume", timeout=90_000)
+        second.click("#resume", timeout=PATIENCE)
         page.wait_for_selector("#count:has-text('3 of 9')")
     sitter.process.kill()
     assert "Run online-bci start again" in sitter.at("lost")
