@@ -12,8 +12,9 @@ from online_bci.errors import BCIError
 from online_bci.model.model import CALIBRATE_ANEW, Model, Trigger
 
 # Real rest, from people and runs that a model never saw, gives one command a minute at this
-# height, with two classes and a smoothing of 1.5 windows. See docs/reference/safety.md.
+# height, with two to four classes and a smoothing of 1.5 windows. See docs/reference/safety.md.
 _USUAL_HEIGHT = 2.16
+_SINGLE = 0.16  # less height for a single switch, which has half the ways to fire
 FALL = 2.15  # of the rate's logarithm, for each unit of height
 _UNMEASURED = 0.14  # more height for a model of format 1, which has no check of the spectrum
 _SMOOTHING = {0.6: 1.5}  # format 1's default is too short for this trigger, and becomes today's
@@ -21,9 +22,9 @@ _SMOOTHING = {0.6: 1.5}  # format 1's default is too short for this trigger, and
 
 def usual_height(budget: float, classes: list[str], smoothing: float, window: float) -> float:
     """The height at which the usual person's rest gives `budget` commands a minute."""
-    acting = len(set(classes) - {REST})
+    single = len(set(classes) - {REST}) == 1
     slowness = max(smoothing / window, 0.3) / 1.5
-    shift = 0.25 * math.log(acting / 2) - 0.3 * math.log(slowness)
+    shift = -_SINGLE * single - 0.3 * math.log(slowness)
     return _USUAL_HEIGHT + shift - math.log(budget * window) / FALL
 
 

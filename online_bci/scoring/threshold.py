@@ -96,4 +96,5 @@ def _margin(means: np.ndarray, residuals: np.ndarray) -> float:
         return 0.0
     noise = np.mean([np.std(residuals[:, a] - residuals[:, b]) for a, b in pairs]) + 1e-9
     apart = np.mean([means[a, a] - means[a, b] + means[b, b] - means[b, a] for a, b in pairs])
-    return float(noise * max(_LEAST_LEAD, _MOST_LEAD * min(1, 1 - apart / noise / _DISTINCT)))
+    lead = max(_LEAST_LEAD, _MOST_LEAD * min(1, 1 - apart / noise / _DISTINCT))
+    return float(noise * lead / np.sqrt(len(means) - 1))  # the best of more rivals is nearer
