@@ -64,7 +64,11 @@ def accuracy_scores(
     trial_accuracy = float(np.trace(confusion) / len(labels))
     agreeing = float(confusion.sum(axis=0) @ confusion.sum(axis=1)) / len(labels) ** 2
     rejected = sum(np.isnan(result.probabilities[:, 0]).sum() for result in results)
+    balanced = np.mean(np.diag(window_confusion)[present] / window_confusion.sum(axis=1)[present])
     p = significance(shares, labels, folds).p
+    if balanced <= 1 / len(classes):
+        # Where runs hold different classes, each may be told apart inside while the whole fails.
+        p = max(p, significance(shares, labels).p)
     return {
         "classes": classes,
         "trials": len(labels),
@@ -75,9 +79,7 @@ def accuracy_scores(
         "window_interval": _wilson(window_accuracy, _effective_windows(right, sizes)),
         "trial_accuracy": trial_accuracy,
         "trial_interval": _wilson(trial_accuracy, len(labels)),
-        "balanced_accuracy": float(
-            np.mean(np.diag(window_confusion)[present] / window_confusion.sum(axis=1)[present])
-        ),
+        "balanced_accuracy": float(balanced),
         "kappa": (trial_accuracy - agreeing) / (1 - agreeing) if agreeing < 1 else 0.0,
         "chance": 1 / len(classes),
         "p_value": p,

@@ -44,6 +44,18 @@ def test_a_rejected_window_counts_as_a_guess():
     assert scores["rejected"] == 0.75
 
 
+def test_a_score_below_chance_doesn_t_beat_it_though_each_fold_does():
+    classes, labels = list("abcd"), np.repeat([0, 1, 2, 3], 40)
+    # A fifth of the trials is correct, and the others get a class of the other fold.
+    decided = np.where(np.arange(160) % 5, (labels + 2) % 4, labels)
+    results = [
+        Outcome(Trial(0, 0, classes[label], 0, 4, 0.5, 4, 0), 0.1 + 0.6 * np.eye(4)[[choice]])
+        for label, choice in zip(labels, decided, strict=True)
+    ]
+    assert significance(np.eye(4)[decided], labels, labels // 2).p < 0.05
+    assert not accuracy_scores(results, classes, labels // 2)["above_chance"]
+
+
 def test_the_permutation_test_equals_fisher_s():
     labels, decided = np.repeat([0, 1], 15), np.repeat([0, 1, 0, 1], [10, 5, 5, 10])
     exact = stats.fisher_exact([[10, 5], [5, 10]], alternative="greater").pvalue
