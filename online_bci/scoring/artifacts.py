@@ -133,13 +133,20 @@ def _check_eyes(epochs: Epochs) -> Finding:
     for trial in epochs.trials:
         before = known_mean(leads[:, used] @ epochs.cut(trial, onset - _BEFORE, onset)[used], 1)
         during = leads[:, used] @ epochs.cut(trial, onset, epochs.stop)[used]
-        steps = np.array([known_mean(part, 1) for part in np.array_split(during, _STEPS, axis=1)])
+        steps = _means_of_parts(during, _STEPS)
         gaze = steps - np.where(np.isnan(before), steps[0], before)
         # Blinks come at any time, so they show in how much the signal moves, not in where to.
-        tenths = np.array_split(during, max(2, round(10 * (epochs.stop - onset))), axis=1)
-        moves = np.diff([known_mean(part, 1) for part in tenths], axis=0)
+        tenths = _means_of_parts(during, max(2, round(10 * (epochs.stop - onset))))
+        moves = np.diff(tenths, axis=0)
         features.append(np.append(gaze, logarithm(known_mean(moves**2))))
     return _compare(EYES, np.array(features), epochs, np.array(epochs.channels)[used].tolist())
+
+
+def _means_of_parts(signal: np.ndarray, count: int) -> np.ndarray:
+    """The known means (parts, leads) of (leads, samples), cut into so many parts."""
+    starts, known = np.arange(count) * signal.shape[1] // count, np.isfinite(signal)
+    sums, sizes = (np.add.reduceat(each, starts, 1) for each in (np.where(known, signal, 0), known))
+    return (sums / np.where(sizes, sizes, np.nan)).T
 
 
 def _eye_leads(epochs: Epochs) -> np.ndarray:

@@ -19,6 +19,7 @@ import public_data
 
 import online_bci as bci
 from online_bci.recordings.writing import write_recording
+from online_bci.scoring.artifacts import findings_of
 from online_bci.simulation.run import simulate_recording
 from online_bci.training.calibration import run_calibration
 from online_bci.training.recipe import load_recipe
@@ -112,7 +113,9 @@ def memory(folder: Path) -> None:
 
 def train(paths: Sequence[Path], quick: bool, **options: Any) -> bci.Model:
     recordings = [bci.read_recording(path) for path in paths]
-    return run_calibration(recordings, load_recipe("auto"), quick=quick, **options).model
+    calibration = run_calibration(recordings, load_recipe("auto"), quick=quick, **options)
+    findings_of(calibration.recordings, calibration.trials)  # which a sitting waits for too
+    return calibration.model
 
 
 def retraining(folder: Path) -> None:
