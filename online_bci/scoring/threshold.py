@@ -23,7 +23,7 @@ _BLUR = 0.1  # of a peak's height
 _WITHOUT_REST = 0.3  # more height where there is no class of rest, as any change may then fire
 # A class needs a lead over the others, in units of that lead's noise: from `_MOST_LEAD` where they
 # can't be told apart, down to `_LEAST_LEAD`. It would reach 0 where they lie `_DISTINCT` apart.
-_DISTINCT, _LEAST_LEAD, _MOST_LEAD = 1.2, 0.65, 2.0
+_DISTINCT, _LEAST_LEAD, _MOST_LEAD = 1.2, 0.8, 2.0
 
 
 class Thresholds:
