@@ -193,6 +193,8 @@ def main() -> None:
             for own in (bins == number for number in np.unique(bins))
         ],
     )
+    if not resting:
+        return
     print_table(
         ["Commands in a minute: mean / most", *(s for s in arguments.sets if "physionet" in s)],
         [

@@ -132,7 +132,7 @@ def mobiny() -> None:
     """Its data are private. These are four classes, split 70/30 by window and by trial."""
     rows, rng = {}, np.random.default_rng(0)
     recipe = load_recipe("mobiny")
-    for subject in subjects("physionet", 4):
+    for subject in subjects("physionet", 4, "*.edf"):
         runs = [(number, events) for numbers, events in TASKS.values() for number in numbers]
         recordings = [bci.read_recording(physionet_run(subject, number)) for number, _ in runs]
         examples = examples_of(recordings, recipe, events=[events for _, events in runs])
