@@ -60,7 +60,8 @@ def test_shuffled_labels_score_chance(recipe):
         names = np.random.default_rng(seed).permutation([events[i].name for i in cued])
         for index, name in zip(cued, names, strict=True):
             events[index] = replace(events[index], name=name.removeprefix("cue/"))
-        scores.append(bci.calibrate([recording], events=["left", "right"], recipe=recipe).scores)
+        model = bci.calibrate([recording], events=["left", "right"], recipe=recipe, jobs=1)
+        scores.append(model.scores)
     assert np.mean([each["window_accuracy"] for each in scores]) == pytest.approx(0.5, abs=0.1)
     assert sum(each["above_chance"] for each in scores) <= 1
 
