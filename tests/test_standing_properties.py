@@ -7,7 +7,8 @@ import pytest
 
 import online_bci as bci
 from online_bci.classifiers.rules import softmax
-from online_bci.dsp.windows import Grid
+from online_bci.decoding.front_end import FrontEnd, lone_features
+from online_bci.dsp.windows import Grid, Windower
 from online_bci.recordings.trials import find_trials
 from online_bci.training.examples import cut_examples
 from online_bci.training.fitting import Fitter
@@ -49,6 +50,17 @@ def test_a_later_sample_changes_no_earlier_decision(recipe, trained, signal):
     assert before[58].time == 30
     assert after[:59] == before[:59]
     assert after[59] != before[59]
+
+
+def test_windows_in_a_batch_give_the_features_of_a_fresh_front_end(trained, signal):
+    branches, grid, count = trained.pipeline.branches, trained.grid, len(signal)
+    windows = np.array([signal[:, start : start + grid.length] for start in (0, 300, 900)], float)
+    repair = np.eye(count) + 0.1 * np.random.default_rng(0).normal(size=(count, count))
+    batch = lone_features(branches, grid, windows, repair)
+    for window, features in zip(windows, batch, strict=True):
+        front_end, (head, tail, *_) = FrontEnd(branches, grid), Windower(grid, count).push(window)
+        front_end.prepare(head, repair)
+        np.testing.assert_allclose(features, front_end.features(tail), rtol=1e-6, atol=1e-9)
 
 
 def test_shuffled_labels_score_chance(recipe):
