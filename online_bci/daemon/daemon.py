@@ -177,6 +177,7 @@ class Daemon:
             counters=self.counters.to_dict(),
             signal=signal,
             false_commands=self._budget,
+            progress=live.progress if live else {},
         )
 
     def _notify(self, snapshot: Snapshot) -> None:

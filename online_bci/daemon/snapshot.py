@@ -1,6 +1,6 @@
 """What the daemon tells those who watch it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Snapshot:
     to the decision. `counters` has windows, rejections, drops, reconnections and commands. `signal`
     is (model's channels, samples new in this window), in the stream's own unit. `delay` and
     `signal` are None where there was no window. `false_commands` is the budget a minute in force.
+    `progress` has each acting class's share of the way to its command, where there was a window.
     """
 
     decision: Decision
@@ -31,3 +32,4 @@ class Snapshot:
     counters: dict[str, int]
     signal: np.ndarray | None
     false_commands: float = 1.0
+    progress: dict[str, float] = field(default_factory=dict)

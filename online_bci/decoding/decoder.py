@@ -116,6 +116,11 @@ class Decoder:
         return {name: shares.get(name, 1 - max(shares.values())) for name in self.model.classes}
 
     @property
+    def progress(self) -> dict[str, float]:
+        """Each acting class's share of the way to its command: 0 for all but the one that leads."""
+        return dict(zip(self._commander.acting, self._commander.progress(), strict=True))
+
+    @property
     def threshold(self) -> float:
         """The evidence at which a command fires."""
         return self._commander.threshold

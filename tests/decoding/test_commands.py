@@ -150,3 +150,14 @@ def test_a_model_at_chance_gives_labels_but_commands_only_on_insisting(model, ca
     assert {"left", "right"} <= {decision.label for decision in decisions}
     assert "--insist" in caplog.text
     assert {d.command for d in bci.Decoder(doubtful, insist=True).push(signal)} > {"none"}
+
+
+def test_only_the_leading_class_is_on_its_way_and_its_command_comes_at_the_end_of_it():
+    commander = Commander(TRIGGER, CLASSES, Grid(100, 1, 0.5))
+    for row in softmax(np.array([[0, 0, 0]] * 60 + [[4.1, 4, 0]] * 10)).tolist():
+        assert commander.update(row) == "none"
+    left, right = commander.progress()  # both stand far above rest, and the lead is small
+    assert (left, right) == (pytest.approx(0.1 / TRIGGER.margin, abs=0.02), 0)
+    while commander.update(softmax(np.array([4, 4.6, 0])).tolist()) == "none":
+        assert max(commander.progress()) < 1
+    assert commander.progress() == [0, 1]

@@ -132,15 +132,22 @@ class Commander:
             if self._repeat:
                 self.evidence.clear()
             return NONE
-        return NONE if (index := self._leader()) is None else self._fire(index)
+        best, lead = self._leader()
+        is_due = lead >= self._margin and self.evidence.z_scores[best] > as_z(self.threshold)
+        return self._fire(best) if is_due else NONE
 
-    def _leader(self) -> int | None:
-        """The class that is clearly ahead of the others, if it is also past the threshold."""
+    def progress(self) -> list[float]:
+        """Each acting class's share of the way to its command. Only the one in the lead has any."""
+        best, lead = self._leader()
+        way = self.evidence.z_scores[best] / as_z(self.threshold)
+        way = min(way, 1.0 if lead >= self._margin else lead / self._margin)
+        return [max(way, 0.0) * (index == best) for index in range(len(self.acting))]
+
+    def _leader(self) -> tuple[int, float]:
+        """The class with the best odds, and its lead over the next."""
         odds = self.evidence.odds
         best, *others = sorted(range(len(odds)), key=odds.__getitem__, reverse=True)
-        if others and odds[best] - odds[others[0]] < self._margin:
-            return None
-        return best if self.evidence.z_scores[best] > as_z(self.threshold) else None
+        return best, odds[best] - odds[others[0]] if others else math.inf
 
     def _fire(self, index: int) -> str:
         if self._thought is None:
