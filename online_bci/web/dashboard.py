@@ -144,7 +144,7 @@ class Dashboard:
         if control.ask and len(set(control.ask.choices) & set(self._model.classes)) == 2:
             self._junction = Junction(control.ask, self._model, now())
         if control.lap:
-            self._laps.add(control.lap)
+            self._laps.add(control.lap.ended_now())
 
     def _cue(self, label: str | None, flickering: Mapping[str, float]) -> None:
         if label and label not in self._model.classes:

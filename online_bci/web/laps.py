@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -16,12 +17,23 @@ _Name = Annotated[str, msgspec.Meta(max_length=40)]
 
 
 class Lap(msgspec.Struct):
-    """One finished course, with its number of `wrong` turns."""
+    """One finished course, with its number of `wrong` commands.
+
+    `helped` counts the corners and obstacles that the game took for the player; such a lap is no
+    best time. `time` is when it ended, and None in the laps of earlier releases.
+    """
 
     course: _Name
     mode: _Name
     seconds: Annotated[float, msgspec.Meta(gt=0)]
     wrong: Annotated[int, msgspec.Meta(ge=0)]
+    helped: Annotated[int, msgspec.Meta(ge=0)] = 0
+    time: Annotated[datetime, msgspec.Meta(tz=True)] | None = None
+
+    def ended_now(self) -> "Lap":
+        """This lap, with the present time."""
+        now = datetime.now().astimezone().replace(microsecond=0)
+        return msgspec.structs.replace(self, time=now)
 
 
 class LapBook:

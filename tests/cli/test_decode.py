@@ -272,7 +272,8 @@ def test_the_dashboard_is_served_and_keeps_laps_beside_the_model(decoding, model
     wait_for(lambda: json.load(urlopen(f"{url}healthz"))["status"] == "ok")
     lap = {"course": "Town", "mode": "free", "seconds": 61.5, "wrong": 0}
     talk(urlsplit(url), "/page", lambda connection: connection.send_json({"lap": lap}))
-    assert wait_for(lambda: LapBook(model_path.with_name("laps.jsonl")).laps) == [Lap(**lap)]
+    [kept] = wait_for(lambda: LapBook(model_path.with_name("laps.jsonl")).laps)
+    assert kept.time and kept == Lap(**lap, time=kept.time)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from contextlib import closing
 from dataclasses import replace
 from subprocess import DEVNULL, PIPE
@@ -129,6 +130,14 @@ def test_a_junction_takes_only_a_clear_answer(shares, reason, choice):
     )
     answers = (junction.hear(replace(decision, time=half / 2)) for half in range(1, 9))
     assert next(filter(None, answers)) == {"id": 7, "choice": choice}
+
+
+def test_the_laps_of_earlier_releases_open_beside_those_with_help_and_a_time(tmp_path):
+    path = tmp_path / "laps.jsonl"
+    path.write_text('{"course":"Town","mode":"free","seconds":41.5,"wrong":1}\n')
+    LapBook(path).add(new := Lap("Town", "free", 90, 2, helped=3).ended_now())
+    assert LapBook(path).laps == [Lap("Town", "free", 41.5, 1, helped=0, time=None), new]
+    assert abs(new.time.timestamp() - time.time()) < 600
 
 
 def test_the_laps_outlive_a_line_that_was_cut_off(tmp_path, caplog):
