@@ -63,7 +63,7 @@ class Fitter:
     """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members.
 
     `weights` has for each recording the share of its windows that is trained on. With `few_folds`,
-    neighbouring folds are joined.
+    neighbouring folds are joined. `validates` is whether each fit has a cross-validation inside.
     """
 
     def __init__(
@@ -88,10 +88,10 @@ class Fitter:
         if self._outer[0].max() >= 3:
             self._groups = self._outer[0]
         self._trained_on = _thinned(examples, weights)
-        self._validates = recipe.combine == "auto" or recipe.adapt
+        self.validates = recipe.combine == "auto" or recipe.adapt
         # Folds often meet the same training windows again. After a fitted spatial step, though,
         # every fit has features of its own, whose names alone may fill the memory.
-        self._remembers = self._validates and not any(step.fitted for step in recipe.spatial)
+        self._remembers = self.validates and not any(step.fitted for step in recipe.spatial)
         self._ensembles: dict[bytes, _Ensemble] = {}
         self._fitting: dict[bytes, Lock] = {}
 
@@ -108,7 +108,7 @@ class Fitter:
 
     def ticks(self, trials: np.ndarray) -> int:
         """How often `fit` will tick."""
-        return 1 + self._validates * len(np.unique(self.split(trials)[0]))
+        return 1 + self.validates * len(np.unique(self.split(trials)[0]))
 
     def fit(self, trials: np.ndarray) -> Fit:
         """Fit to the trials with these indices."""
@@ -122,7 +122,7 @@ class Fitter:
 
         members = [replace(member, weight=1 / len(members)) for member in members]
         traces = spread = None
-        if self._validates:
+        if self.validates:
             members, scores = self._cross_validate(members, trials, clean)
             traces = self._traces(baseline, own, clean, scores)
             if recipe.adapt:

@@ -69,3 +69,14 @@ def test_the_held_out_scores_are_a_decoder_s_to_the_last_bit(runs, monkeypatch):
     trace = quick(runs).traces[-1]
     decisions = bci.Decoder(upgraded(models[-1]), insist=True).push(runs[3].segments[0].signal)
     np.testing.assert_array_equal(trace.probabilities, probabilities_of(decisions, 3))
+
+
+@pytest.mark.parametrize("windows", [230, 245])  # the last run alone, and with a trial before it
+def test_a_recipe_with_no_validation_has_other_folds_to_set_a_trigger_by(windows, monkeypatch):
+    monkeypatch.setattr(calibration, "_QUICK_WINDOWS", windows)
+    shape = {"channels": 3, "rate": 100, "minutes": 2, "frequencies": {"left": 13, "right": 17}}
+    runs = [simulate_recording(seed=seed, difficulty=0.5, **shape) for seed in range(3)]
+    scores = calibration.run_calibration(runs, load_recipe("ssvep"), quick=True).model.scores
+    assert scores["validation"]["folds"] == 2
+    assert scores["commands"]["hit_rate"] > 0.8  # it is 0.92 with all trials scored
+    assert scores["steering"] == "free"
