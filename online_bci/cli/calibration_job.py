@@ -12,13 +12,13 @@ from online_bci.cli.options import calibrate_command, parse_events
 from online_bci.cli.terminal import prints_aside, progress_bar, show, show_json
 from online_bci.errors import BCIError
 from online_bci.files import check_writable, keeping, unused_path
+from online_bci.paradigms.frequencies import format_frequencies
 from online_bci.recordings.preparation import read_all
 from online_bci.scoring.artifacts import Finding, findings_of
 from online_bci.scoring.verdict import Trained
 from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.estimator import load_estimator
-from online_bci.training.recipe import load_recipe
-from online_bci.training.targets import default_recipe
+from online_bci.training.recipe import RecipeChoice
 
 logger = logging.getLogger(__name__)
 
@@ -44,8 +44,8 @@ class Job:
 
     def __post_init__(self) -> None:
         with prints_aside():
-            self._own = load_estimator(self.estimator, self.band, bool(self.recipe))
-        self._window = load_recipe(self.recipe or "auto", self._own, **self.flags).window
+            own = load_estimator(self.estimator, self.band, bool(self.recipe))
+        self._choice = RecipeChoice(self.recipe or None, own, **self.flags)
         check_writable(self.output or Path("models", "model.bci"))
         if self.output and self.output.is_file() and self.output.suffix != ".bci":
             with self.output.open("rb") as file:
@@ -59,9 +59,6 @@ class Job:
     ) -> Trained:
         """Calibrate on the files, and print the verdict."""
         recordings, events = read_all(files, **self.reading), parse_events(self.events, files)
-        cues, targets = (events, self.rest, self.interval), self.frequencies
-        name = self.recipe or default_recipe(recordings, *cues, self._window, targets)
-        recipe = load_recipe(name, self._own, **self.flags)
         with prints_aside(), progress_bar("Calibrating") as advance:
 
             def tell(share: float) -> None:
@@ -69,8 +66,10 @@ class Job:
                 if progress:
                     progress(share)
 
-            settings = (self.seed, self.jobs, tell)
-            calibration = run_calibration(recordings, recipe, *cues, *settings, frequencies=targets)
+            settings = (events, self.rest, self.interval, self.seed, self.jobs, tell)
+            calibration = run_calibration(
+                recordings, self._choice, *settings, frequencies=self.frequencies
+            )
 
         model = calibration.model
         path = self.output or unused_path(Path("models", f"{files[0].stem}.bci"))
@@ -96,7 +95,7 @@ class Job:
         words = [word for events in self.events or () for word in ("--events", events)]
         for flag, pair in (("--interval", self.interval), ("--band", self.band)):
             words += [flag, *(f"{number:g}" for number in pair)] if pair else []
-        targets = ",".join(f"{name}={hertz:g}" for name, hertz in (self.frequencies or {}).items())
+        targets = format_frequencies(self.frequencies or {})
         named = {"rest": self.rest, "recipe": self.recipe, "seed": self.seed or None}
         named |= {"frequencies": targets or None, "estimator": self.estimator}
         flags = named | self.flags | self.reading | {"output": self.output}

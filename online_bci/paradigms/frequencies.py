@@ -26,6 +26,11 @@ def parse_frequencies(text: str | None) -> dict[str, float] | None:
     return checked(given)
 
 
+def format_frequencies(frequencies: Mapping[str, float]) -> str:
+    """As --frequencies takes them."""
+    return ",".join(f"{name}={hertz:g}" for name, hertz in frequencies.items())
+
+
 def frequencies_of(
     classes: Sequence[str], given: Mapping[str, float] | None = None
 ) -> dict[str, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from online_bci.errors import BCIError
-from online_bci.paradigms.frequencies import parse_frequencies
+from online_bci.paradigms.frequencies import format_frequencies, parse_frequencies
 from online_bci.recordings.recording import Recording
 
 CROSS, CUE, END, REST, CANCEL, PAUSE = "cross", "cue/", "end", "rest", "cancel", "pause"
@@ -57,7 +57,7 @@ def cued_class(marker: str) -> str | None:
 
 def targets_marker(frequencies: Mapping[str, float]) -> str:
     """The marker that says at how many Hz each class's target flickers, or that none does."""
-    return TARGETS + ",".join(f"{label}={hertz:g}" for label, hertz in frequencies.items())
+    return TARGETS + format_frequencies(frequencies)
 
 
 def stated_frequencies(marker: str) -> dict[str, float] | None:

@@ -33,8 +33,8 @@ from online_bci.scoring.verdict import NOT_INTERLEAVED, steering
 from online_bci.training.estimator import load_estimator, warn_of_misfit
 from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.fitting import Fit, Fitter
-from online_bci.training.recipe import Recipe, RecipeSource, load_recipe
-from online_bci.training.targets import default_recipe, target_frequencies
+from online_bci.training.recipe import Recipe, RecipeChoice, RecipeSource
+from online_bci.training.targets import target_frequencies
 
 logger = logging.getLogger(__name__)
 
@@ -89,23 +89,14 @@ def calibrate(
     """
     flags = {"window": window, "overlap": overlap, "false_commands": false_commands, "mains": mains}
     own = load_estimator(estimator, band, recipe is not None)
-    checked = load_recipe("auto" if recipe is None else recipe, own, **flags)
-    read, cues = read_all(recordings), (events, rest, interval)
-    settings = (seed, jobs, progress, weights)
-    _check_arguments(*settings, len(read))  # before any trial is looked for
-    if recipe is None:
-        checked = load_recipe(
-            default_recipe(read, *cues, checked.window, frequencies), own, **flags
-        )
-    calibration = run_calibration(
-        read, checked, events, rest, interval, *settings, frequencies=frequencies
-    )
-    return calibration.model
+    choice = RecipeChoice(recipe, own, **flags)
+    settings = (events, rest, interval, seed, jobs, progress, weights)
+    return run_calibration(read_all(recordings), choice, *settings, frequencies=frequencies).model
 
 
 def run_calibration(
     recordings: Sequence[Recording],
-    recipe: Recipe,
+    recipe: Recipe | RecipeChoice,
     events: Events | None = None,
     rest: str | None = None,
     interval: Interval | None = None,
@@ -132,6 +123,8 @@ def run_calibration(
     check_trials(trials)
     acting = [name for name in trials.classes if name != REST]
     frequencies = target_frequencies(recordings, trials, frequencies)
+    if isinstance(recipe, RecipeChoice):
+        recipe = recipe.for_paradigm(paradigm_of(frequencies))
     frequencies = frequencies or dict(zip(acting, recipe.frequencies, strict=False))
     recipe, rules = recipe.for_targets(list(frequencies.values())), paradigm_of(frequencies).rules
     if not interleaved(trials):

@@ -17,8 +17,7 @@ from online_bci.recordings.reading import read_recording
 from online_bci.recordings.trials import Events, Interval
 from online_bci.text import printable
 from online_bci.training.calibration import run_calibration
-from online_bci.training.recipe import Recipe, load_recipe
-from online_bci.training.targets import default_recipe
+from online_bci.training.recipe import Recipe, RecipeChoice
 
 FIGURES = (
     "trials",
@@ -79,10 +78,10 @@ def _score(
     row: dict[str, Any] = {"person": person, "recipe": recipe.name}
     try:
         recordings = [read_recording(file, **reading) for file in files]
-        if own := recipe.estimator:  # with the settings of this person's paradigm
-            recipe = load_recipe(default_recipe(recordings, *cues, recipe.window, None), own)
+        # An estimator gets the settings of this person's paradigm.
+        choice = RecipeChoice(None, recipe.estimator) if recipe.estimator else recipe
         with redirect_stdout(sys.stderr):  # what an estimator prints is no result
-            scores = run_calibration(recordings, recipe, *cues, seed, jobs=1).model.scores
+            scores = run_calibration(recordings, choice, *cues, seed, jobs=1).model.scores
     except BCIError as error:
         return row | dict.fromkeys(FIGURES) | {"error": str(error)}
     except MemoryError:

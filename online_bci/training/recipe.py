@@ -18,6 +18,8 @@ from online_bci.features.family import Family
 from online_bci.features.table import AnyFamily
 from online_bci.limits import MAX_CHANNELS, MAX_RECIPE_BYTES
 from online_bci.model.model import Overlap, WindowSeconds
+from online_bci.paradigms.imagery import IMAGERY
+from online_bci.paradigms.paradigm import Paradigm
 from online_bci.selection.table import SELECTORS
 from online_bci.text import listing, read_text
 from online_bci.training.estimator import Estimator, Unchanged
@@ -102,6 +104,22 @@ class Recipe(msgspec.Struct, forbid_unknown_fields=True, frozen=True, kw_only=Tr
     def frequencies(self) -> tuple[float, ...]:
         """Those that its families hold."""
         return next(filter(None, (getattr(each, "frequencies", ()) for each in self.features)), ())
+
+
+class RecipeChoice:
+    """The arguments of `load_recipe`, checked at once. Without a `source` the recipe is that of
+    the paradigm, which only the trials tell. Those are found with the `window`."""
+
+    def __init__(
+        self, source: RecipeSource | None, estimator: Estimator | None, /, **flags: float | None
+    ) -> None:
+        self._source, self._estimator, self._flags = source, estimator, flags
+        self.window = self.for_paradigm(IMAGERY).window  # every paradigm's recipe has the same
+
+    def for_paradigm(self, paradigm: Paradigm) -> Recipe:
+        """The recipe for trials of that paradigm."""
+        source = paradigm.recipe if self._source is None else self._source
+        return load_recipe(source, self._estimator, **self._flags)
 
 
 def family_name(family: Family) -> str:

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from online_bci.model.classes import REST
 from online_bci.paradigms.frequencies import checked, frequencies_of, hertz_in
-from online_bci.paradigms.table import paradigm_of
 from online_bci.recordings.cues import cued_class, frequencies_in
 from online_bci.recordings.recording import Recording
-from online_bci.recordings.trials import Events, Interval, Trials, find_trials
+from online_bci.recordings.trials import Trials
 
 
 def target_frequencies(
@@ -22,16 +21,3 @@ def target_frequencies(
         return frequencies_of(trials.classes, stated | checked(given))
     complete = stated.keys() == set(trials.classes) - {REST}
     return frequencies_of(trials.classes, stated if complete else None)
-
-
-def default_recipe(
-    recordings: Sequence[Recording],
-    events: Events | None,
-    rest: str | None,
-    interval: Interval | None,
-    window: float,
-    frequencies: Mapping[str, float] | None,
-) -> str:
-    """That of the recordings' paradigm."""
-    trials = find_trials(recordings, events=events, rest=rest, interval=interval, window=window)
-    return paradigm_of(target_frequencies(recordings, trials, frequencies)).recipe
