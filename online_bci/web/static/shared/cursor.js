@@ -4,7 +4,9 @@
 import { svg } from "./page.js";
 
 const REACH = 100;
-const GOAL = 21; // radius
+const [GOAL, BALL] = [19, 11]; // radii
+const TOUCHING = (REACH - GOAL - BALL) / REACH;
+const DWELL = 700; // ms for which a command holds the cursor in its goal
 const LONGEST_NAME = 12;
 const USUAL = [
   [/left/i, 180],
@@ -28,7 +30,8 @@ export function goalAngles(classes, preferred = usualAngle) {
 
 export class Cursor {
   #goals = new Map();
-  #ball = svg("circle", { class: "ball", r: 13 });
+  #ball = svg("circle", { class: "ball", r: BALL });
+  #reached = { label: null, at: -Infinity };
 
   // Fills the SVG `group`. `angles` is {class: angle}, and `names` may have other words for them.
   constructor(group, angles, names = {}) {
@@ -42,10 +45,13 @@ export class Cursor {
     group.replaceChildren(...goals, svg("circle", { class: "home", r: 5 }), this.#ball);
   }
 
-  // `progress` is {class: its share of the way to its command}.
+  // `progress` is {class: its share of the way to its command}. The whole way ends at the goal's
+  // rim, as only a command takes the cursor inside.
   move(progress) {
-    const along = (axis) =>
-      [...this.#goals].reduce((sum, [label, goal]) => sum + goal[axis] * (progress[label] || 0), 0);
+    const { label: reached, at } = this.#reached;
+    if (reached && performance.now() - at < DWELL) progress = { [reached]: 1 };
+    const way = (label) => (progress[label] || 0) * (label === reached ? 1 : TOUCHING);
+    const along = (axis) => [...this.#goals].reduce((sum, [label, goal]) => sum + goal[axis] * way(label), 0);
     this.#ball.style.transform = `translate(${along("x").toFixed()}px, ${along("y").toFixed()}px)`;
   }
 
@@ -54,8 +60,9 @@ export class Cursor {
     this.#mark("cued", label);
   }
 
-  // Marks the goal whose command has come, or none.
+  // Marks the goal whose command has come, or none. The next moves go into it.
   reach(label) {
+    if (label !== this.#reached.label) this.#reached = { label, at: performance.now() };
     this.#mark("reached", label);
   }
 
@@ -72,7 +79,7 @@ function drawGoal(x, y, angle, name) {
     "g",
     { class: "goal" },
     svg("path", { class: "track", d: `M0 0H${REACH - GOAL}`, ...turned }),
-    svg("path", { class: "arrow", d: "M42-9l10 9l-10 9", ...turned }),
+    svg("path", { class: "arrow", d: "M44-9l9 9l-9 9", ...turned }),
     svg("circle", { cx: x, cy: y, r: GOAL }),
     svg("text", { x, y: y + (y < 0 ? -1 : 1) * (GOAL + 17) }, short),
   );
