@@ -3,7 +3,7 @@
 import { Game } from "../game/game.js";
 import { $, connect, element, onKeys, write } from "../shared/page.js";
 import { startPilot } from "../game/pilot.js";
-import { Sensitivity } from "./sensitivity.js";
+import { Sensitivity } from "../shared/sensitivity.js";
 import { Traces } from "../shared/traces.js";
 
 const STATUSES = {
@@ -88,7 +88,7 @@ function showStatus(status, sentence) {
   write($("#status"), STATUSES[status]);
   $("#status").classList.toggle("warn", status !== "ok");
   write($("#stream"), sentence);
-  $("#suspend").disabled = $("#false-commands").disabled = status === "gone";
+  $("#suspend").disabled = $("#sensitivity").inert = status === "gone";
 }
 
 function showCommand(command, idleText) {

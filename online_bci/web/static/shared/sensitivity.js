@@ -1,16 +1,30 @@
 // The slider for false commands, with what the calibration leads one to expect at each setting.
 
-import { $, write } from "../shared/page.js";
+import { $, element, write } from "./page.js";
 
-const ECHO = 2000; // ms that the daemon gets to report a new setting
+const ECHO = 2000; // ms that the server gets to report a new setting
+
+const withId = (id, node) => Object.assign(node, { id });
+
+function build(slider) {
+  const title = Object.assign(element("label", "", "False commands"), { htmlFor: slider.id });
+  const [careful, eager] = ["Careful", "Eager"].map((word) => element("span", "", word));
+  return [
+    element("div", "row", element("h2", "", title), withId("budget", element("strong", "push"))),
+    withId("slider", element("div", "row soft", careful, slider, eager)),
+    withId("expected", element("p", "soft")),
+  ];
+}
 
 export class Sensitivity {
   #movedAt = -Infinity;
 
-  // `settings` rise in false commands. A model from the first release has only one.
+  // Fills the page's #sensitivity. `settings` rise in false commands. A model from the first
+  // release has only one.
   constructor({ settings }, send) {
     this.settings = settings;
-    const slider = $("#false-commands");
+    const slider = Object.assign(element("input", ""), { id: "false-commands", type: "range", min: 0 });
+    $("#sensitivity").replaceChildren(...build(slider));
     $("#sensitivity").hidden = false;
     $("#slider").hidden = settings.length < 2;
     slider.max = settings.length - 1;
@@ -22,10 +36,9 @@ export class Sensitivity {
     };
     const advice = "This model is from an earlier release. For other settings, calibrate it anew from its recordings.";
     write($("#expected"), settings.length < 2 ? advice : "");
-    write($("#budget"), "");
   }
 
-  // Follows the daemon, whose setting may come from its command line or from another page.
+  // Follows the server, whose setting may come from its command line or from another page.
   show(perMinute) {
     if (this.settings.length < 2 || performance.now() - this.#movedAt < ECHO) return;
     const distances = this.settings.map((s) => Math.abs(Math.log(s.false_commands / perMinute)));
