@@ -6,7 +6,7 @@ import numpy as np
 
 _PERMUTATIONS = 2000
 # In cross-validation each trial both trains and tests, so the folds' luck goes together, and a
-# score strays further from chance than permuting its labels suggests. See docs/accuracy.md.
+# score strays further from chance than permuting its labels suggests. See docs/results.md.
 CROSS_VALIDATION_SPREAD = 1.45
 
 

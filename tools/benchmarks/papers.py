@@ -1,4 +1,4 @@
-"""The papers' recipes on the papers' data, beside the published figures (docs/papers.md).
+"""The papers' recipes on the papers' data, beside the published figures (docs/results.md).
 
 OMP_NUM_THREADS=1 python tools/benchmarks/papers.py [PART ...]
 """

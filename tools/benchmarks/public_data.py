@@ -42,7 +42,7 @@ class Split:
 def subjects(folder: str, length: int, pattern: str = "*") -> list[str]:
     """The first `length` characters of the files' names."""
     if not (DATA / folder).is_dir():
-        sys.exit(f"There is no {DATA / folder}. Set ONLINE_BCI_DATA; see docs/accuracy.md.")
+        sys.exit(f"There is no {DATA / folder}. Set ONLINE_BCI_DATA; see docs/results.md.")
     return sorted({path.name[:length] for path in (DATA / folder).glob(pattern)})
 
 
