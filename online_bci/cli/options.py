@@ -7,12 +7,14 @@ import shlex
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
 from online_bci.errors import BCIError
 from online_bci.text import listing
+
+Command = Callable[..., Any]
 
 
 def option(text: str, metavar: str | None = None) -> Any:
@@ -100,7 +102,7 @@ _READING = {
 }
 
 
-def _flag_for(keyword: str) -> str:
+def flag_for(keyword: str) -> str:
     """`class_from` as `--class-from`."""
     return f"--{keyword.replace('_', '-')}"
 
@@ -110,7 +112,7 @@ def calibrate_command(file: Path, words: Sequence[str], flags: Mapping[str, Any]
     line = ["online-bci", "calibrate", str(file), *words]
     for name, value in flags.items():
         if value is not None:
-            line += [_flag_for(name), ",".join(value) if isinstance(value, list) else str(value)]
+            line += [flag_for(name), ",".join(value) if isinstance(value, list) else str(value)]
     return subprocess.list2cmdline(line) if os.name == "nt" else shlex.join(line)
 
 
@@ -119,29 +121,41 @@ def split_names(text: str | None) -> list[str] | None:
     return [name.strip() for name in text.split(",") if name.strip()] if text else None
 
 
-def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the flags for reading files. The command gets those that were given as `reading`."""
+def with_options(group: str, options: Mapping[str, Any]) -> Callable[[Command], Command]:
+    """A decorator that adds these annotated `options`. The command gets those that were given as
+    its argument `group`, by keyword, and any NAMES as a list."""
 
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> Any:
-        reading = {}
-        for name, (placeholder, _) in _READING.items():
-            if (value := arguments.pop(name, None)) is not None:
-                reading[name] = split_names(value) if placeholder == "NAMES" else value
-        return command(**arguments, reading=reading)
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_flags(**arguments: Any) -> Any:
+            given = {}
+            for name, annotation in options.items():
+                if (value := arguments.pop(name, None)) is not None:
+                    _, flag = get_args(annotation)
+                    given[name] = split_names(value) if flag.metavar == "NAMES" else value
+            return command(**arguments, **{group: given})
 
-    signature = inspect.signature(command, eval_str=True)
-    only = inspect.Parameter.KEYWORD_ONLY
-    parameters = [
-        p.replace(kind=only) for p in signature.parameters.values() if p.name != "reading"
-    ]
-    for name, (placeholder, text) in _READING.items():
-        kind: Any = (float if name == "rate" else str) | None
-        flag = Annotated[kind, typer.Option(_flag_for(name), metavar=placeholder, help=text)]
-        parameters.append(inspect.Parameter(name, only, default=None, annotation=flag))
-    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+        signature = inspect.signature(command, eval_str=True)
+        only = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            p.replace(kind=only) for p in signature.parameters.values() if p.name != group
+        ]
+        for name, annotation in options.items():
+            parameters.append(inspect.Parameter(name, only, default=None, annotation=annotation))
+        with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+        return with_flags
+
+    return decorate
+
+
+def _reading_option(keyword: str) -> Any:
+    placeholder, text = _READING[keyword]
+    kind: Any = (float if keyword == "rate" else str) | None
+    return Annotated[kind, typer.Option(flag_for(keyword), metavar=placeholder, help=text)]
+
+
+with_reading_options = with_options("reading", {name: _reading_option(name) for name in _READING})
 
 
 def parse_events(values: Sequence[str] | None, paths: Sequence[Path | str]) -> Any:

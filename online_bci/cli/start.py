@@ -8,13 +8,23 @@ from typing import Annotated, Any
 
 import typer
 
-from online_bci.cli import board as boards
-from online_bci.cli.options import Band, Estimator, Frequencies, Trust, option, split_names
+from online_bci.cli.board import with_board_options
+from online_bci.cli.options import (
+    Band,
+    Estimator,
+    Frequencies,
+    Trust,
+    flag_for,
+    option,
+    split_names,
+)
 from online_bci.cli.terminal import show
 from online_bci.errors import BCIError
 
 
+@with_board_options
 def command(
+    for_board: dict[str, Any],
     person: Annotated[
         str | None,
         typer.Argument(help="Who practises. Default: the page asks.", show_default=False),
@@ -47,16 +57,6 @@ def command(
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
     port: Annotated[int | None, option("The page's port. Default: a free one.")] = None,
-    name: boards.StreamName = None,
-    channels: boards.Channels = None,
-    serial_port: boards.SerialPort = None,
-    mac_address: boards.MacAddress = None,
-    serial_number: boards.SerialNumber = None,
-    ip_address: boards.IpAddress = None,
-    ip_port: boards.IpPort = None,
-    other_info: boards.OtherInfo = None,
-    file: boards.File = None,
-    master_board: boards.MasterBoard = None,
 ) -> None:
     """Practise with feedback in the browser, on the first day and on every later one.
 
@@ -66,21 +66,8 @@ def command(
 
     if board and stream:
         raise BCIError("Give either --stream or --board, as each names the amplifier.")
-    places = split_names(channels)
-    for_board: dict[str, Any] = {
-        "name": name,
-        "channels": places,
-        "serial_port": serial_port,
-        "mac_address": mac_address,
-        "serial_number": serial_number,
-        "ip_address": ip_address,
-        "ip_port": ip_port,
-        "other_info": other_info,
-        "file": file,
-        "master_board": master_board,
-    }
-    if not board and (given := [key for key, value in for_board.items() if value is not None]):
-        raise BCIError(f"--{given[0].replace('_', '-')} is an option of a board. Add --board.")
+    if for_board and not board:
+        raise BCIError(f"{flag_for(next(iter(for_board)))} is an option of a board. Add --board.")
     with stop_on_signals() as stop, ExitStack() as stack:
         from threadpoolctl import threadpool_limits
 
@@ -116,7 +103,7 @@ def command(
             # Another person's board may have the same name, even on this computer.
             own = f"{SOURCE_PREFIX}{board}/{secrets.token_hex(4)}"
             stack.enter_context(streaming_board(board, stop, source_id=own, **for_board))
-            options = replace(options, stream=own, channels=places)
+            options = replace(options, stream=own, channels=for_board.get("channels"))
         stack.enter_context(threadpool_limits(1))
         page = stack.enter_context(SessionPage(port or 0))
         page.announce(browser)
