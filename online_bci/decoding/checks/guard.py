@@ -67,12 +67,18 @@ class Guard:
             self._dead = DeadChannels(self._model.hop)
             self._mend((), {})
         findings = self._check(reading)
-        self._follow_head(reading, findings.named)
-        faults = {} if self._wrong_gain(findings) else findings.named
+        named = findings.named
+        self._follow_head(reading, named)
+        wrong_gain = self._wrong_gain(findings, named)
+        faults = {} if wrong_gain else named
         if self._mend(self._dead.update(faults), faults):
             findings = self._check(reading)
+            named = findings.named
+            wrong_gain = self._wrong_gain(findings, named)
+            faults = {} if wrong_gain else named
         self._step_limits = findings.step_limits
-        self.health = self._refusal(findings) or self._acceptance(reading, findings)
+        unlike = wording.wrong_gain(self._scale.gain) if wrong_gain else self._unlike(findings)
+        self.health = self._refusal(faults, unlike) or self._acceptance(reading, faults)
         return self.health
 
     def judge_tail(self, tail: np.ndarray) -> Health:
@@ -109,26 +115,22 @@ class Guard:
         self._likeness = Likeness(self._model, self._meter.hertz, self._check.present)
         self._reference = Reference(self._model, self._check.present)
 
-    def _wrong_gain(self, findings: Findings) -> bool:
+    def _wrong_gain(self, findings: Findings, named: dict[int, str]) -> bool:
         """Whether a gain that isn't followed is the true cause of the findings."""
         scale = self._scale
         if self._likeness.lost or scale.gain == 1 or (self._adapt and scale.plausible):
             return False
-        many = len(findings.named) > _FEW * len(self._model.channels)
+        many = len(named) > _FEW * len(self._model.channels)
         return bool(not scale.plausible or many or findings.weak or findings.strange)
 
     def _unlike(self, findings: Findings) -> str | None:
-        """Why the signal as a whole isn't the calibration's."""
-        if self._wrong_gain(findings):
-            return wording.wrong_gain(self._scale.gain)
+        """Why the signal as a whole isn't the calibration's, its gain aside."""
         if findings.weak or findings.strange:
             return wording.WEAK if findings.weak else wording.STRANGE
         return wording.NOISE if self._likeness.lost else None
 
-    def _refusal(self, findings: Findings) -> Health | None:
-        faults = {} if self._wrong_gain(findings) else findings.named
+    def _refusal(self, faults: dict[int, str], unlike: str | None) -> Health | None:
         unmended = [fault for index, fault in faults.items() if index not in self.repair.rebuilt]
-        unlike = self._unlike(findings)
         # It counts up and down, so that one plausible window doesn't clear a wrong stream.
         seconds = self._unlike_seconds + self._model.hop * (1 if unlike else -1)
         self._unlike_seconds = min(max(seconds, 0), 2 * _UNLIKE_PATIENCE)
@@ -140,7 +142,7 @@ class Guard:
             return Health("bad_signal", reason, faults)
         return Health("artifact", reason, faults) if unmended or unlike else None
 
-    def _acceptance(self, reading: Reading, findings: Findings) -> Health:
+    def _acceptance(self, reading: Reading, faults: dict[int, str]) -> Health:
         if not self._unit_known:
             self._unit_known = True
             self._notices.tell(*wording.unit(self.repair.units, self._notices.declared_units))
@@ -151,4 +153,4 @@ class Guard:
         muscle = reading.levels[MUSCLE] * self.repair.factors / self._model.baseline.usual[MUSCLE]
         tense = TENSE if self._tension.update(muscle[present]) else None
         doubt = "settling" if self._likeness.doubtful else None
-        return Health("ok", reason or doubt or tense, findings.named)
+        return Health("ok", reason or doubt or tense, faults)
