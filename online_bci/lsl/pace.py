@@ -9,6 +9,7 @@ SLOW, FAST = 0.85, 1.5  # shares of the declared rate, beyond which a stream is 
 
 _DRIFT = 0.02  # how much faster than declared an amplifier may run without getting ahead
 _MEMORY = 6.0  # s over which the rate is measured
+_BETWEEN_BURSTS = 1 / 3  # of the longest pause; a shorter one lies within a burst
 
 
 class Pace:
@@ -67,11 +68,15 @@ class Pace:
 
         One stall or burst distorts only one of them.
         """
-        if not self._history or (span := self.heard - self._history[0][0]) < 1.2:
+        if not self._history or self.heard - self._history[0][0] < 1.2:
+            return None
+        points = self._whole_bursts()
+        end = points[-1][0]
+        if not (span := end - points[0][0]):
             return None
         thirds: list[list[tuple[float, int]]] = [[], [], []]
-        for point in self._history:
-            thirds[min(2, int(3 * (self.heard - point[0]) / span))].append(point)
+        for point in points:
+            thirds[min(2, int(3 * (end - point[0]) / span))].append(point)
         if not all(thirds):
             return None
         # The promptest delivery of each third is the one that jitter has touched least.
@@ -81,3 +86,18 @@ class Pace:
             return None
         low, high = sorted(count / seconds for count, seconds in spans)
         return low, high
+
+    def _whole_bursts(self) -> list[tuple[float, int]]:
+        """The history, without the latest burst while that may have come only in part.
+
+        That is while it is clearly smaller than the one before, and the next is not yet due.
+        """
+        points = list(self._history)
+        pauses = [new[0] - old[0] for old, new in pairwise(points)]
+        least = _BETWEEN_BURSTS * max(pauses)
+        ends = [index for index, pause in enumerate(pauses) if pause > least]
+        *_, before, whole = 0, *(points[index][1] for index in ends)
+        last = ends[-1]
+        smaller = self._count - whole < SLOW * (whole - before)
+        recent = self.heard - points[last + 1][0] < pauses[last]
+        return points[: last + 1] if smaller and recent else points

@@ -82,3 +82,31 @@ def test_one_loss_does_not_make_a_stream_slow():
     for time in deliveries(8, 250, 25, begin=10.7):
         pace.deliver(25, time)
         assert pace.measured_rates()[1] > SLOW * 250
+
+
+@pytest.mark.parametrize("late", [0.2, 0.3])
+@pytest.mark.parametrize("parts", [[90, 160], [25, 25, 100, 100]])
+def test_a_burst_that_has_come_only_in_part_does_not_make_a_stream_slow(late, parts):
+    pace = Pace(250, 0.0)
+    pace.deliver(250, 1.0)
+    pace.deliver(250, 2.0 + late)  # which makes the older span slow
+    for index, count in enumerate(parts):
+        pace.deliver(count, 3.1 + index * 0.05)
+        assert (pace.measured_rates() or (250, 250))[1] > SLOW * 250
+
+
+def test_slow_bursts_are_known_as_soon_as_the_third_is_whole():
+    pace = Pace(250, 0.0)
+    for time in (1.0, 2.0, 3.0):
+        pace.deliver(50, time)
+        pace.deliver(100, time + 0.01)
+    assert pace.measured_rates() == pytest.approx((150, 150))
+    pace.deliver(50, 4.0)
+    assert pace.measured_rates() == pytest.approx((150, 150))
+
+
+def test_a_stream_that_turns_slow_after_a_stall_is_found():
+    pace = steady(2)
+    for time in deliveries(6, 50, 5, begin=3):
+        pace.deliver(5, time)
+    assert pace.measured_rates() == pytest.approx((50, 50))
