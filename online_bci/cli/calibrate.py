@@ -67,7 +67,7 @@ def command(
         int | None, option("Session: trials a class. Default: 20; 10 for flicker.")
     ] = None,
     timing: Annotated[
-        str | None, option("Session: seconds of cross, imagery and rest. Default: 2,4,4.")
+        str | None, option("Session: seconds of cross, task and rest. Default: 2,4,4.")
     ] = None,
     terminal: Annotated[
         bool, typer.Option("--terminal", help="Session: show the cues in the terminal.")
@@ -83,6 +83,7 @@ def command(
     \b
     Example: online-bci calibrate run1.edf run2.edf --events T1=left,T2=right --rest T0
     Example: online-bci calibrate --stream MyAmplifier --classes left,right
+    Example: online-bci calibrate --stream MyAmplifier --frequencies left=13,right=17
     """
     if bool(files) == bool(stream):
         raise BCIError(

@@ -68,15 +68,19 @@ Trust = Annotated[
 ]
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model, or a person's folder.")]
 NoAdapt = Annotated[bool, typer.Option("--no-adapt", help="Don't adapt to the day's signal.")]
-Hold = Annotated[bool, typer.Option("--hold", help="Keep a command on while its thought lasts.")]
+Hold = Annotated[
+    bool, typer.Option("--hold", help="Keep a command on while its thought or gaze lasts.")
+]
 Insist = Annotated[
     bool, typer.Option("--insist", help="Give commands even if the model doesn't beat chance.")
 ]
-Repeat = Annotated[bool, typer.Option("--repeat", help="Repeat a command while its thought lasts.")]
+Repeat = Annotated[
+    bool, typer.Option("--repeat", help="Repeat a command while its thought or gaze lasts.")
+]
 HoldLimit = Annotated[
     float,
     typer.Option(
-        metavar="S", help="Hold commands back once one thought has lasted so many seconds."
+        metavar="S", help="Hold commands back once a thought or gaze has lasted so many seconds."
     ),
 ]
 FalseCommands = Annotated[

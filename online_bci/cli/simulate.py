@@ -19,7 +19,11 @@ def command(
     files: Annotated[list[Path] | None, typer.Argument(help="The recordings for --like.")] = None,
     name: Annotated[str, typer.Option(help="The stream's name.")] = "sim",
     classes: Annotated[
-        str | None, option("Default: left,right. Others: feet, tongue, face, head, or your own.")
+        str | None,
+        option(
+            "Default: left,right. To imagine: feet, tongue, face, head. To look at: up, down. "
+            "Or your own."
+        ),
     ] = None,
     paradigm: Annotated[
         str | None, option("Imagine movements, or look at flickering targets.", "imagery|ssvep")

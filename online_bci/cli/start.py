@@ -60,6 +60,8 @@ def command(
 ) -> None:
     """Practise with feedback in the browser, on the first day and on every later one.
 
+    You steer by imagining movements (imagery), or by looking at flickering targets (ssvep).
+
     Example: online-bci start Ada
     """
     from online_bci.stopping import stop_on_signals

@@ -9,7 +9,7 @@ from online_bci.errors import BCIError
 from online_bci.limits import LEAST_TRIALS
 from online_bci.lsl.discovery import check_rate
 from online_bci.model.classes import NONE, REST
-from online_bci.paradigms.frequencies import frequencies_of
+from online_bci.paradigms.frequencies import MOST_TARGETS, frequencies_of
 from online_bci.paradigms.paradigm import Paradigm
 from online_bci.paradigms.table import paradigm_of
 from online_bci.people.names import folder_name
@@ -85,8 +85,10 @@ def parse_timing(text: str | None, interval: tuple[float, float] | None = None) 
 def _check_classes(classes: list[str], cued: list[str], paradigm: Paradigm) -> None:
     most = paradigm.tasks.most
     if len(classes) < 2 or len(cued) > most or len(set(classes)) < len(classes):
+        fits_flicker = most < len(cued) <= MOST_TARGETS
+        more = f" With flicker (--frequencies), up to {MOST_TARGETS}." if fits_flicker else ""
         raise BCIError(
-            f"A session takes 2 to {most} different classes, as in --classes left,right. "
+            f"A session takes 2 to {most} different classes, as in --classes left,right.{more} "
             "For another program's cues, use `calibrate` and name their stream with --markers."
         )
     if NONE in map(str.casefold, classes):

@@ -125,6 +125,7 @@ def test_a_try_out_settles_the_imagery_and_is_not_learned(tmp_path, monkeypatch)
         (["--paradigm", "imagery", "--frequencies", "left=13"], "--paradigm ssvep"),
         (["--classes", "left,right", "--frequencies", "left=13"], "no frequency for right"),
         (["--paradigm", "ssvep", "--classes", "a,b,c,d,e,f,g,h,i"], "2 to 8"),
+        (["--classes", "a,b,c,d,e,f,g"], "With flicker (--frequencies), up to 8"),
         (["--rate", -1], "--rate"),
         (["--trials", 0], "--trials"),
         (["--timing", "1,2"], "--timing"),

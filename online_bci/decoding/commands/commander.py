@@ -23,7 +23,7 @@ _OUTBID = 2.0
 def check_lasting(hold: bool, repeat: bool, limit: float) -> None:
     """Refuse options that make no sense together."""
     if hold and repeat:
-        raise BCIError("--hold and --repeat are two ways to make a thought last. Choose one.")
+        raise BCIError("--hold and --repeat are two ways to make a command last. Choose one.")
     if not isinstance(limit, Real) or not 1 <= limit <= 3600:
         raise BCIError(f"--hold-limit is {limit}. Give 1 to 3600 seconds.")
 
