@@ -15,6 +15,7 @@ from online_bci.decoding.reasons import SENTENCES
 from online_bci.lsl.library import now
 from online_bci.model.model import Budget
 from online_bci.recordings.cues import targets_marker
+from online_bci.scoring.verdict import headline
 from online_bci.web.access import DECISIONS, Access
 from online_bci.web.game_cues import GameCues, marker_for
 from online_bci.web.hub import Hub
@@ -111,7 +112,9 @@ class Dashboard:
         if self._pages.count:
             signal = None if snapshot.signal is None else self._thinner.pack(snapshot.signal)
             notice = SENTENCES.get(snapshot.decision.reason or "", "")
-            self._pages.send({"snapshot": {**vars(snapshot), "signal": signal, "notice": notice}})
+            answering = self._junction.progress if self._junction else {}
+            extras = {"signal": signal, "notice": notice, "answering": answering}
+            self._pages.send({"snapshot": vars(snapshot) | extras})
         if self._junction and (answer := self._junction.hear(snapshot.decision)):
             self._junction = None
             self._pages.send({"answer": answer})
@@ -128,6 +131,7 @@ class Dashboard:
             "simulated": self._direct is not None,
             "practice": self._practise is not None,
             "steering": model.scores.get("steering"),
+            "verdict": headline(model.scores),
             "asking": asking.SECONDS,
             "laps": self._laps.laps,
             "settings": model.trade_off,
@@ -141,7 +145,7 @@ class Dashboard:
             self._daemon.allow_false_commands(control.false_commands)
         if control.imagine is not msgspec.UNSET:
             self._cue(control.imagine, control.flickering)
-        if control.ask and len(set(control.ask.choices) & set(self._model.classes)) == 2:
+        if control.ask and control.ask.is_among(self._model.classes):
             self._junction = Junction(control.ask, self._model, now())
         if control.lap:
             self._laps.add(control.lap.ended_now())

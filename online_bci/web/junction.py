@@ -1,4 +1,4 @@
-"""The question that the assisted game asks at a junction."""
+"""The question that the assisted game asks at a corner or an obstacle."""
 
 import msgspec
 
@@ -14,7 +14,11 @@ class Ask(msgspec.Struct):
     """From the page. Its `id` comes back with the answer."""
 
     id: int
-    choices: tuple[str, str]
+    choices: tuple[str, ...]
+
+    def is_among(self, classes: list[str]) -> bool:
+        """Whether its choices are two or more different ones of these classes."""
+        return 2 <= len(self.choices) == len(set(self.choices) & set(classes))
 
 
 class Junction:
@@ -22,8 +26,16 @@ class Junction:
 
     def __init__(self, ask: Ask, model: Model, since: float) -> None:
         self._id, self._model = ask.id, respondent(model)
+        self._guess = 1 / len(ask.choices)
         seconds = max(SECONDS, self._model.shortest_question)
         self._question = Question(ask.choices, since, seconds, _SURE)
+
+    @property
+    def progress(self) -> dict[str, float]:
+        """The leading choice's share of the way from a guess to a sure answer."""
+        leader = self._question.leader
+        way = (leader.confidence - self._guess) / (_SURE - self._guess)
+        return {} if leader.choice is None else {leader.choice: min(way, 1.0)}
 
     def hear(self, decision: Decision) -> dict[str, object] | None:
         """The answer for the page, once there is one. Its choice is None where it is unclear."""

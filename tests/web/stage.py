@@ -1,7 +1,6 @@
 """A dashboard with made-up snapshots, for tests that need no decoder behind it."""
 
 import json
-import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +13,7 @@ from online_bci.web.dashboard import Dashboard
 from tests.support import wait_for
 
 CLASSES, CHANNELS = ["left", "right", "rest"], ["C3", "C4"]
+SHARES = [0.7, 0.2, 0.1, 0.0, 0.0]
 TRADE_OFF = [
     Setting(0.5, 0.9, 0.31, 0.01),
     Setting(1.0, 0.8, 0.42, 0.02),
@@ -21,6 +21,21 @@ TRADE_OFF = [
 ]
 CORNER = "export * from './courses.js?whole'; export const COURSES = "
 CORNER += json.dumps({"Corner": [[0, 1], [1, 1], [1, 0]], "Other": [[0, 0], [1, 0], [1, 1]]})
+
+
+def scores(steering):
+    """As much of a model's scores as it takes to get that verdict."""
+    commands = {"hit_rate": 0.9 * (steering == "free"), "wrong_rate": 0, "false_per_minute": 0}
+    return {
+        "steering": steering,
+        "above_chance": steering != "not_yet",
+        "trials": 40,
+        "trials_by_class": {"left": 20, "right": 20},
+        "trial_accuracy": 0.9,
+        "chance": 0.5,
+        "commands": commands,
+        "asked": {"weight": 0.6, "accuracy": 0.9, "options": ["left", "right"]},
+    }
 
 
 def dashboard(
@@ -35,7 +50,7 @@ def dashboard(
     """Its `presses` has what the suspend button asked for, and `budgets` what the slider did."""
     kinds, presses, budgets = ["eeg"] * len(channels), [], []
     model = SimpleNamespace(classes=classes, channels=channels, kinds=kinds, rate=250.0, hop=0.5)
-    model.window, model.scores = 1.0, {"steering": steering, "asked": {"weight": 0.6}}
+    model.window, model.scores = 1.0, scores(steering)
     model.trade_off, model.frequencies = trade_off, dict(frequencies)
     daemon = SimpleNamespace(model=model, observers=[], suspend=presses.append)
     daemon.allow_false_commands = budgets.append
@@ -47,7 +62,7 @@ def dashboard(
 def snapshot(
     command="none", classes=CLASSES, channels=CHANNELS, age=0.0, likeliest=0, reason=None, **changes
 ):
-    shares = dict(zip(classes, np.roll([0.7, 0.2, 0.1][: len(classes)], likeliest), strict=True))
+    shares = dict(zip(classes, np.roll(SHARES[: len(classes)], likeliest), strict=True))
     decision = Decision(
         time=now() - age,
         status="ok",
@@ -84,4 +99,4 @@ def show(server, page, selector, text, **changes):
 
 
 def angle(page):
-    return float(re.search(r"rotate\((.*)\)", page.get_attribute("#chair", "transform"))[1])
+    return float(page.get_attribute("#chair", "data-angle"))

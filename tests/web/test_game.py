@@ -13,34 +13,70 @@ import pytest
 from online_bci.decoding.decision import Decision
 from online_bci.lsl.discovery import Finder
 from online_bci.lsl.inlet import Inlet, StreamLost
+from online_bci.scoring.verdict import headline
 from online_bci.web.game_cues import GameCues, marker_for
 from online_bci.web.junction import Ask, Junction
 from online_bci.web.laps import Lap, LapBook
 from tests.lsl.rig import posix_only, unique
 from tests.support import wait_for
-from tests.web.stage import angle, dashboard, show, snapshot
+from tests.web.stage import angle, dashboard, scores, show, snapshot
+
+# Makes the game's time pass ten times as fast, as far as the frames keep up.
+HURRY = """
+const request = requestAnimationFrame.bind(window);
+window.requestAnimationFrame = (callback) => request((now) => callback(10 * now));
+"""
 
 
-def test_every_course_can_be_finished_in_both_modes(page):
+def test_each_map_shows_its_course_and_has_nothing_on_it(page):
     with dashboard() as server:
         page.goto(server.url)
-        results = page.evaluate(
+        scenes = page.evaluate(
             """async () => {
-            const { COURSES } = await import("/static/game/courses.js");
-            const { Race } = await import("/static/game/race.js");
-            return Object.values(COURSES).flatMap((corners) => [false, true].map((assisted) => {
-              const race = new Race(corners, assisted);
-              while (!race.finished && race.seconds < 1000) {
-                race.advance(0.1);
-                const early = !assisted && race.coming && race.distance < race.legs[0].to;
-                if (early || race.trying) race.turn(race.tries === 2 ? -race.due : race.coming);
-              }
-              return [race.finished, race.wrong, race.tries - (corners.length - 2)];
-            }));
+            const { COURSES, legsOf, locate } = await import("/static/game/courses.js");
+            const { SCENES } = await import("/static/game/scenes.js");
+            return Object.entries(COURSES).map(([name, corners]) => {
+              const legs = legsOf(corners);
+              const squares = Array.from({ length: legs.at(-1).to + 1 }, (_, d) => locate(legs, d));
+              return [SCENES[name].map, squares.map(({ x, y }) => [x, y])];
+            });
             }"""
         )
-    # A wrong turn takes one more try with assistance, and two without. An early one saves a try.
-    assert results == [[True, 1, 1], [True, 1, 1]] * 4
+    for rows, squares in scenes:
+        assert {rows[y + 2][x + 2] for x, y in squares} == {"+"}
+        assert "".join(rows).count("+") == len(squares)
+
+
+def test_a_lap_with_help_says_so_offers_assistance_and_is_no_best_time(short, tmp_path):
+    page, laps = short, tmp_path / "laps.jsonl"
+    page.add_init_script(HURRY)
+    with dashboard(laps=laps) as server:
+        page.goto(server.game_url)
+        page.wait_for_selector("#prompt:text-is('Starting')")
+        assert not page.is_visible("#offer")
+        show(server, page, "#prompt", "helped once")
+        assert "You took 0 of 1 yourself" in page.inner_text("#result")
+        assert page.locator("#stars .won").all_inner_texts() == ["Finished"]
+        assert "best" not in page.inner_text("#courses")
+        [lap] = wait_for(lambda: LapBook(laps).laps)
+        assert lap.helped == 1 and lap.time
+        page.click("#offer")
+        page.wait_for_selector("#assisted[aria-pressed=true]")
+
+
+@pytest.mark.parametrize("steering, mode", [("free", "free"), ("asked", "assisted")])
+def test_a_third_class_opens_the_gate(short, tmp_path, steering, mode):
+    page, laps = short, tmp_path / "laps.jsonl"
+    names = {"classes": ["feet", "left", "right", "rest"]}
+    with dashboard(steering=steering, laps=laps, **names) as server:
+        page.goto(server.game_url)
+        for index, prompt in enumerate(["Open the gate: imagine feet", "Turn left"]):
+            show(server, page, "#prompt", prompt, likeliest=0, **names)
+            server.publish(snapshot(names["classes"][index], likeliest=index, **names))
+        show(server, page, "#prompt", "Finished in", likeliest=1, **names)
+        [lap] = wait_for(lambda: LapBook(laps).laps)
+        assert (lap.mode, lap.wrong, lap.helped) == (f"{mode} gate", 0, 0)
+        assert page.locator("#stars .won").count() == 3
 
 
 def test_a_single_switch_finishes_a_course_and_starts_the_next(short):
@@ -74,6 +110,7 @@ def test_the_verdict_picks_assistance_which_asks_and_needs_no_command(short, tmp
     with dashboard(steering="asked", laps=laps) as server:
         page.goto(server.game_url)
         show(server, page, "#prompt", "Turn left", likeliest=1)
+        assert headline(scores("asked")) in page.inner_text("#rules")
         server.publish(snapshot("left", likeliest=1))  # a command is no answer
         show(server, page, "#prompt", "Wrong way", likeliest=1)
         show(server, page, "#prompt", "Finished in")
@@ -130,6 +167,20 @@ def test_a_junction_takes_only_a_clear_answer(shares, reason, choice):
     )
     answers = (junction.hear(replace(decision, time=half / 2)) for half in range(1, 9))
     assert next(filter(None, answers)) == {"id": 7, "choice": choice}
+
+
+def test_a_junction_tells_how_near_its_answer_is():
+    classes, scores = ["left", "right", "feet"], {"asked": {"weight": 0.6}}
+    model = SimpleNamespace(classes=classes, window=1.0, hop=0.5, scores=scores)
+    junction, ways = Junction(Ask(7, tuple(classes)), model, since=0.0), []
+    assert junction.progress == {}
+    for moment in (1.0, 1.5, 2.0):
+        shares = {"left": 0.2, "right": 0.2, "feet": 0.6}
+        junction.hear(Decision(time=moment, status="ok", probabilities=shares))
+        ways.append(junction.progress["feet"])
+    assert 0 < ways[0] < ways[1] < ways[2] < 1
+    for choices in [("left",), ("left", "left"), ("left", "right", "tongue")]:
+        assert not Ask(7, choices).is_among(classes)
 
 
 def test_the_laps_of_earlier_releases_open_beside_those_with_help_and_a_time(tmp_path):

@@ -17,7 +17,7 @@ def test_the_dashboard_shows_the_daemons_state(page):
             assert words in text
         assert "Simulated" not in text and "not above chance" not in text
         assert page.evaluate(
-            """() => { const c = document.querySelector("canvas");
+            """() => { const c = document.querySelector("#traces canvas");
             return c.getContext("2d").getImageData(0, 0, c.width, c.height).data.some(Boolean) }"""
         )
 

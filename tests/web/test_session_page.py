@@ -39,7 +39,7 @@ def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     page.wait_for_selector("text=The model beats chance")
     page.click("button:has-text('Start decoding')")
     page.wait_for_selector("#status:has-text('Decoding')")
-    page.wait_for_selector("#chair[transform$='rotate(-90)']")
+    page.wait_for_selector("#chair[data-angle='-90']")
     session.terminate()
     session.wait(60)
     assert "Traceback" not in "".join(lines)

@@ -28,7 +28,7 @@ from tools.benchmarks.public_data import DATA, TASKS, physionet_run, print_table
 EVENTS = TASKS["left/right"][1]
 TRIAL = (0.5, 4.1 + 1.0)  # s after the cue in which a turn counts: until 1 s after the trial's end
 LONGEST_COURSE = 300  # s
-# Notes each notice, and when the chair starts to turn, unless that undoes a wrong answer.
+# Notes each notice, and when the chair starts to turn, unless the game turns it.
 WATCH = """() => {
   Object.assign(window, { turns: [], notices: new Set() });
   const find = (id) => document.getElementById(id);
@@ -36,13 +36,14 @@ WATCH = """() => {
   const assisted = find("assisted").ariaPressed === "true";
   let [before, undoing] = [0, false];
   new MutationObserver(() => {
-    const angle = Number(/rotate\\((.*)\\)/.exec(chair.getAttribute("transform"))[1]);
+    const angle = Number(chair.dataset.angle);
     if (angle !== before && before % 90 === 0) {
-      if (!undoing) turns.push([Date.now() / 1000, angle < before ? "left" : "right"]);
+      const own = !undoing && !prompt.textContent.includes("The game takes");
+      if (own) turns.push([Date.now() / 1000, angle < before ? "left" : "right"]);
       undoing = assisted && !undoing && prompt.textContent.includes("Wrong");
     }
     before = angle;
-  }).observe(chair, { attributes: true });
+  }).observe(chair, { attributeFilter: ["data-angle"] });
   new MutationObserver(() => notice.textContent && notices.add(notice.textContent))
     .observe(notice, { childList: true });
 }"""
@@ -63,7 +64,7 @@ def decoding(model: bci.Model) -> Iterator[str]:
 def open_game(browser: Any, address: str, course: str, *, assisted: bool) -> Any:
     page = browser.new_page(viewport={"width": 900, "height": 600})
     page.goto(address)
-    page.click(f"text={course}")
+    page.click(f"#courses >> text={course}")
     if (page.get_attribute("#assisted", "aria-pressed") == "true") != assisted:
         page.click("#assisted")
     page.wait_for_selector(f"#assisted[aria-pressed={str(assisted).lower()}]")

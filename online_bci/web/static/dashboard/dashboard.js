@@ -114,7 +114,7 @@ function show(snapshot) {
   showCommand(decision.command, suspended && "Suspended");
   showNotice(snapshot);
   sensitivity.show(snapshot.false_commands);
-  if (game) game.suspended = suspended;
+  game?.follow(snapshot);
   sendCue(true);
   // A command has already used up its evidence, which would never be seen to reach the line.
   const reached = Math.max(snapshot.threshold, snapshot.evidence[decision.command] ?? 0);

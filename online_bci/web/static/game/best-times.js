@@ -1,4 +1,4 @@
-// The best time for each course and mode, from the laps that the server keeps.
+// The best time for each course and mode, from the laps without help that the server keeps.
 
 // Earlier releases kept some times in the browser. They still count, and are left there, as
 // nothing says whose they are.
@@ -13,6 +13,6 @@ function earlierLaps() {
 const EARLIER = earlierLaps();
 
 export function bestTime(laps, course, mode) {
-  const own = [...EARLIER, ...laps].filter((lap) => lap.course === course && lap.mode === mode);
+  const own = [...EARLIER, ...laps].filter((lap) => lap.course === course && lap.mode === mode && !lap.helped);
   return own.length ? Math.min(...own.map((lap) => lap.seconds)) : null;
 }

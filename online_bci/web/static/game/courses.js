@@ -30,3 +30,23 @@ export function locate(legs, distance) {
   const along = Math.min(distance, leg.to) - leg.from;
   return { leg, x: leg.x + leg.dx * along, y: leg.y + leg.dy * along };
 }
+
+// Where the chair waits, in order: `at` so many squares, for an `action`. That is a turn at each
+// corner, and one of the `jobs`, in rotation, on each of the longest third of the straights.
+export function stopsOf(legs, jobs) {
+  const corners = legs.slice(1).map((leg, index) => ({
+    at: leg.from,
+    action: turnBetween(legs[index].heading, leg.heading),
+  }));
+  const obstacles = [...legs]
+    .sort((a, b) => b.to - b.from - (a.to - a.from))
+    .slice(0, jobs.length ? Math.ceil(legs.length / 3) : 0)
+    .sort((a, b) => a.from - b.from)
+    .map(({ from, to }, index) => ({ at: (from + to - 1) / 2, action: jobs[index % jobs.length] }));
+  return [...corners, ...obstacles].sort((a, b) => a.at - b.at);
+}
+
+// The first turn from one heading to another: -1 (left), 1 (right), or 0.
+export function turnBetween(heading, wanted) {
+  return [0, 1, 1, -1][(wanted - heading) & 3];
+}

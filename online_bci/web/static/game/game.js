@@ -1,77 +1,77 @@
 // A wheelchair on a course. Its commands come from the documented WebSocket, as your own game's
-// would. In the assisted mode it has the server ask at each junction instead.
+// would. In the assisted mode it has the server ask at each stop instead.
 
 import { bestTime } from "./best-times.js";
-import { drawRace } from "./course-view.js";
+import { Controls } from "./controls.js";
+import { CourseView } from "./course-view.js";
 import { COURSES } from "./courses.js";
+import { Feedback } from "./feedback.js";
 import { $, connect, element, onKeys, set, write } from "../shared/page.js";
+import { promptOf, rulesOf } from "./prompts.js";
+import { isTurn, Race } from "./race.js";
+import { showResult } from "./result.js";
 import { Targets } from "../shared/targets.js";
 import { keepAwake } from "../shared/wake-lock.js";
-import { Race } from "./race.js";
-import { capitalised, IMAGINING, LOOKING } from "./words.js";
+import { IMAGINING, LOOKING } from "./words.js";
 
 const NAMES = Object.keys(COURSES);
 const STALE = 1; // s
 const HARMLESS = [null, "chance", "suspended"]; // the reasons that relaxing doesn't help with
-const AT_THE_GOAL = 5000; // ms before a command can start the next run
-const TURNS = { "-1": "↰ Turn left", 1: "Turn right ↱" };
-const VERDICTS = {
-  asked: "Your free commands are still rare, so begin with assistance.",
-  not_yet: "This model can’t steer yet, so expect unclear and wrong answers.",
-};
-
-// The classes that steer: those named left and right, otherwise the first two. With a single
-// switch, one side is left to rest.
-function steering(classes) {
-  const named = ["left", "right"].map((side) => classes.find((c) => c.toLowerCase().includes(side)));
-  const others = classes.filter((label) => label !== "rest" && !named.includes(label));
-  return named.map((label) => label ?? others.shift() ?? "rest");
-}
+const AT_THE_GOAL = 5000; // ms before a command can start the next lap
 
 export class Game {
   suspended = false;
+  heldBack = false;
+  #begun = false; // whether any decision has come
   #live = false;
-  #heldBack = false;
   #lag = Infinity;
   #previous = "none";
+  #progress = {};
   #asked = null; // the open question's id
-  #finishedAt = null;
+  #result = null; // the finished lap's `line`, and when it `ended`
+  #best = null; // s
   #drawnAt = 0;
+  #view = new CourseView();
+  #feedback;
   #watchdog;
 
   // `send` takes the messages for the server.
   constructor(setup, send) {
     this.send = send;
     this.course = NAMES[0];
-    this.assisted = setup.steering in VERDICTS;
+    this.assisted = ["asked", "not_yet"].includes(setup.steering);
     this.targets = new Targets($("#field"));
     $("#game").hidden = false;
+    this.#buildButtons();
     this.configure(setup);
-    this.#buildControls();
     connect("/ws", (decision) => this.#decide(decision), () => this.#halt());
     requestAnimationFrame((now) => this.#frame(now));
   }
 
   // The server may come back with another model.
   configure(setup) {
-    const before = this.sides;
+    const before = this.controls;
     this.setup = setup;
-    this.sides = steering(setup.classes);
-    this.switch = this.sides.includes("rest") ? this.sides.find((c) => c !== "rest") : null;
+    this.controls = new Controls(setup.classes);
     this.words = setup.targets.length ? LOOKING : IMAGINING;
-    const placed = (target) => ({ ...target, place: ["left", "right"][this.sides.indexOf(target.label)] });
-    this.targets.show(setup.targets.map(placed));
-    if (String(before) !== String(this.sides)) this.start();
+    this.#feedback = new Feedback(this.controls);
+    const placeOf = (label) => ["left", "right"][this.controls.sides.indexOf(label)];
+    this.targets.show(setup.targets.map((target) => ({ ...target, place: placeOf(target.label) })));
+    write($("#verdict"), setup.verdict);
+    if (String(before?.labels) !== String(this.controls.labels)) this.start();
+    this.#showChoices();
   }
 
   start(course = this.course, assisted = this.assisted) {
-    Object.assign(this, { course, assisted, race: new Race(COURSES[course], assisted) });
-    this.#asked = this.#finishedAt = null;
+    Object.assign(this, { course, assisted, race: new Race(COURSES[course], assisted, this.controls.jobs) });
+    this.#asked = this.#result = null;
+    this.#view.open(course, this.race);
+    this.#showChoices();
   }
 
-  // The class that makes a turn. Rest can answer a question, but is never a command.
-  labelFor(way) {
-    return this.switch && !this.assisted ? this.switch : this.sides[(way + 1) / 2];
+  // The class for an action of the race. Rest can answer a question, but is never a command.
+  labelFor(action) {
+    return (!this.assisted && this.controls.switch) || this.controls.labelFor(action);
   }
 
   // What the player should be doing: a class, "" to relax, or null while nothing is being played.
@@ -83,14 +83,29 @@ export class Game {
 
   // Whether the goal has been on show for long enough to go on.
   get offering() {
-    return this.#finishedAt !== null && performance.now() - this.#finishedAt > AT_THE_GOAL;
+    return this.#result !== null && performance.now() - this.#result.ended > AT_THE_GOAL;
+  }
+
+  get needsAssistance() {
+    return this.race.helped > 0 && !this.assisted;
+  }
+
+  get next() {
+    return NAMES[(NAMES.indexOf(this.course) + 1) % NAMES.length];
+  }
+
+  // Takes the daemon's snapshot. With assistance, the way to an answer counts, not that to a command.
+  follow({ suspended, progress, answering }) {
+    this.suspended = suspended;
+    this.#progress = this.assisted && !this.race.finished ? answering : progress;
   }
 
   answer({ id, choice }) {
-    if (id !== this.#asked || !this.race.trying || !this.#running) return;
+    if (id !== this.#asked || !this.race.trying || !this.#listening) return;
     this.#asked = null;
-    if (choice === null) this.race.relax("unclear");
-    else this.race.turn(this.#wayOf(choice));
+    this.#feedback.reach(choice);
+    if (choice === null) this.race.fail("unclear");
+    else this.race.act(this.controls.actionOf(choice));
   }
 
   // Whether the targets flicker, if the model has any.
@@ -102,25 +117,15 @@ export class Game {
     return this.#live && this.#lit && !this.suspended && !document.hidden;
   }
 
-  get #running() {
-    return this.#playing && !this.#heldBack;
+  get #listening() {
+    return this.#playing && !this.heldBack;
   }
 
+  // Laps are compared within a mode, so it names all that changes a lap's time.
   get #mode() {
-    const way = (this.switch ? " switch" : "") + (this.setup.targets.length ? " flicker" : "");
-    return (this.assisted ? "assisted" : "free") + way;
-  }
-
-  get #next() {
-    return NAMES[(NAMES.indexOf(this.course) + 1) % NAMES.length];
-  }
-
-  #best(course = this.course) {
-    return bestTime(this.setup.laps, course, this.#mode);
-  }
-
-  #wayOf(label) {
-    return [-1, 1][this.sides.indexOf(label)];
+    const { jobs, switch: single } = this.controls;
+    const traits = [single && "switch", this.setup.targets.length && "flicker", ...jobs];
+    return [this.assisted ? "assisted" : "free", ...traits.filter(Boolean)].join(" ");
   }
 
   #decide({ time, status, command, reason }) {
@@ -128,107 +133,108 @@ export class Game {
     const behind = performance.now() / 1000 - time;
     this.#lag = Math.min(this.#lag + 0.01, behind);
     this.#live = (status === "ok" || status === "artifact") && behind - this.#lag < STALE;
-    if (status === "ok") this.#heldBack = !HARMLESS.includes(reason);
-    if (this.#running && command !== this.#previous && this.#wayOf(command)) this.#obey(command);
+    this.#begun ||= this.#live;
+    if (status === "ok") this.heldBack = !HARMLESS.includes(reason);
+    if (this.#listening && command !== this.#previous && this.controls.actionOf(command)) this.#obey(command);
     this.#previous = command;
     clearTimeout(this.#watchdog);
     this.#watchdog = setTimeout(() => this.#halt(), 1000 * (this.setup.hop + 2.5));
   }
 
   #obey(command) {
-    const way = this.#wayOf(command);
-    if (this.offering) this.start(this.switch || way > 0 ? this.#next : this.course);
-    // A switch takes the turn that is due. Where none is, it turns the chair off its course.
-    else if (!this.assisted) this.race.turn((this.switch && this.race.coming) || way);
+    const [action, single] = [this.controls.actionOf(command), this.controls.switch];
+    if (this.offering) {
+      if (single || action === 1) this.start(this.next);
+      else if (action === -1) this.start(this.course, this.assisted || this.needsAssistance);
+    } else if (!this.assisted) {
+      this.#feedback.reach(command);
+      // A switch takes the turn that is due. Where none is, it turns the chair off its course.
+      this.race.act((single && this.race.coming) || action);
+    }
   }
 
   #halt() {
     [this.#live, this.#lag] = [false, Infinity];
   }
 
+  // A lap that has had help is no best time anyway, so it goes on from where it is.
+  #switchAssistance() {
+    if (!this.needsAssistance || this.race.finished) return this.start(this.course, !this.assisted);
+    this.assisted = this.race.assisted = true;
+    if (this.race.trying) this.race.relax();
+    this.#showChoices();
+  }
+
   #frame(now) {
     const { race } = this;
     const tries = race.tries;
-    if (this.#running) race.advance(Math.min(0.25, (now - this.#drawnAt) / 1000));
+    if (this.#playing) race.advance(Math.min(0.25, (now - this.#drawnAt) / 1000), this.heldBack);
     else if (race.trying) race.relax();
     this.#drawnAt = now;
-    if (this.assisted && race.tries > tries) {
-      this.#asked = Math.floor(Math.random() * 2 ** 31); // another tab's answer is not ours
-      this.send({ ask: { id: this.#asked, choices: this.sides } });
-    }
-    if (race.finished && this.#finishedAt === null) this.#finish();
+    if (this.assisted && race.tries > tries) this.#ask();
+    if (race.finished && !this.#result) this.#finish();
     this.#draw();
     keepAwake(this.#playing);
     requestAnimationFrame((next) => this.#frame(next));
   }
 
+  #ask() {
+    const { sides, labels } = this.controls;
+    this.#asked = Math.floor(Math.random() * 2 ** 31); // another tab's answer is not ours
+    this.send({ ask: { id: this.#asked, choices: isTurn(this.race.due) ? sides : labels } });
+  }
+
   #finish() {
-    const [seconds, { wrong }] = [Math.round(10 * this.race.seconds) / 10, this.race];
-    const best = this.#best();
-    this.result = `Finished in ${seconds.toFixed(1)} s${best && seconds < best ? ": a new best!" : ""}`;
-    const lap = { course: this.course, mode: this.#mode, seconds, wrong };
+    const { seconds, wrong, helped, stops } = this.race;
+    const lap = { course: this.course, mode: this.#mode, seconds: +seconds.toFixed(1), wrong, helped };
+    this.#result = { line: showResult(lap, stops, this.#best), ended: performance.now() };
     this.setup.laps.push(lap);
     this.send({ lap });
-    this.#finishedAt = performance.now();
+    this.#showChoices();
   }
 
   get #prompt() {
-    const { race, words } = this;
-    if (race.finished) return this.result;
+    if (this.#result) return this.#result.line;
     if (!this.#lit) return "Waiting for the targets";
-    if (!this.#live) return "Stopped: no decisions";
-    if (this.suspended) return "Paused";
-    if (this.#heldBack) return `Waiting: ${words.rest}`;
-    if (!race.trying) {
-      const rest = capitalised(words.rest);
-      if (race.missed) return race.missed === "wrong" ? `Wrong way. ${rest}` : `${rest}, then try again`;
-      return race.due ? rest : `Rolling: ${words.rest}`;
-    }
-    const [turn, label] = [TURNS[race.due], this.labelFor(race.due)];
-    if (label === "rest") return `${turn}: ${words.stay}`;
-    return !this.switch && turn.includes(label) ? turn : `${turn}: ${words.act(label)}`;
-  }
-
-  get #rules() {
-    const [left, right] = this.sides;
-    const { act, rest } = this.words;
-    const [onward, straights] = [`to go on to ${this.#next}.`, `${capitalised(rest)} on the straights.`];
-    if (this.offering && this.switch) return `${act(this.switch)} ${onward}`;
-    if (this.offering) return `${act(left)} to play again, or ${act(right)} ${onward}`;
-    if (this.assisted) {
-      return `The chair stops and asks at each junction. ${VERDICTS[this.setup.steering] ?? ""}`;
-    }
-    if (this.switch) return `${act(this.switch)} to take each turn. ${straights}`;
-    if (this.setup.targets.length) return `Look at the left or right target to turn. ${straights}`;
-    return `Each command turns the chair. ${straights}`;
+    if (!this.#live) return this.#begun ? "Stopped: no decisions" : "Starting";
+    return this.suspended ? "Paused" : promptOf(this);
   }
 
   #draw() {
-    const { race } = this;
-    drawRace(race, COURSES[this.course], this.#best());
+    const { race, cue } = this;
+    this.#view.draw(this.#best);
+    this.#feedback.show(this.#playing ? this.#progress : {}, cue);
+    this.targets.mark(cue);
     write($("#prompt"), this.#prompt);
-    write($("#rules"), capitalised(this.#rules));
-    this.targets.mark(this.cue);
-    write($("#score"), `${Math.floor(race.seconds)} s · wrong turns ${race.wrong}`);
-    const share = race.due ? race.progress(this.assisted ? this.setup.asking : undefined) : 0;
+    write($("#how"), rulesOf(this));
+    const wrong = `wrong ${this.controls.jobs.length ? "commands" : "turns"} ${race.wrong}`;
+    write($("#score"), `${Math.floor(race.seconds)} s · ${wrong}${race.helped ? ` · help ${race.helped}` : ""}`);
+    const share = race.due && !race.helping ? race.progress(this.assisted ? this.setup.asking : undefined) : 0;
     $("#pace").style.setProperty("--share", Math.floor(10 * share) / 10);
     $("#pace").classList.toggle("trying", race.trying);
+    $("#course").classList.toggle("finished", race.finished);
+    $("#offer").classList.toggle("open", this.needsAssistance);
+  }
+
+  #showChoices() {
     NAMES.forEach((course, index) => {
-      const [button, best] = [$("#courses").children[index], this.#best(course)];
+      const [button, best] = [$("#courses").children[index], bestTime(this.setup.laps, course, this.#mode)];
+      if (course === this.course) this.#best = best;
       set(button, "aria-pressed", course === this.course);
       write(button.lastChild, best ? `best ${best.toFixed(1)} s` : "no time yet");
     });
     set($("#assisted"), "aria-pressed", this.assisted);
   }
 
-  #buildControls() {
-    const keys = { r: () => this.start(), a: () => this.start(this.course, !this.assisted) };
+  #buildButtons() {
+    const keys = { r: () => this.start(), a: () => this.#switchAssistance() };
     NAMES.forEach((course, index) => {
       const button = element("button", "", course, element("kbd", "", index + 1), element("small", ""));
       button.onclick = keys[index + 1] = () => this.start(course);
       $("#courses").append(button);
     });
-    [$("#restart").onclick, $("#assisted").onclick] = [keys.r, keys.a];
+    $("#restart").onclick = keys.r;
+    $("#assisted").onclick = $("#offer").onclick = keys.a;
     onKeys(keys);
   }
 }

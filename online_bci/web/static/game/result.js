@@ -1,0 +1,23 @@
+// The card at the finish: the time, the stars, and how much was help.
+
+import { $, write } from "../shared/page.js";
+
+const times = (count) => ["once", "twice"][count - 1] ?? `${count} times`;
+
+// `best` is the best time before this lap, if any. Returns the result in one line.
+export function showResult({ seconds, wrong, helped }, stops, best) {
+  const time = `${seconds.toFixed(1)} s`;
+  const record = !helped && best && seconds < best;
+  const own = stops.filter((stop) => !stop.helped).length;
+  let remark = best ? `Your best is ${best.toFixed(1)} s.` : "Your first time on this course.";
+  if (record) remark = `A new best, by ${(best - seconds).toFixed(1)} s!`;
+  if (helped) remark = `The game helped ${times(helped)}. You took ${own} of ${stops.length} yourself.`;
+  write($("#time"), time);
+  write($("#remark"), remark);
+  [true, !helped, !helped && !wrong].forEach((won, index) => {
+    const star = $("#stars").children[index];
+    star.classList.toggle("won", won);
+    star.firstChild.ariaLabel = won ? "Won:" : "Not won:";
+  });
+  return `Finished in ${time}${helped ? `, helped ${times(helped)}` : record ? ": a new best!" : ""}`;
+}
