@@ -15,22 +15,20 @@ _TONGUE = Picture(f"{FACE}{EYES}M-7 3H7a7 8 0 0 1-14 0", shapes="M-3 10V7a3 3 0 
 _THINKING = Picture(_BODY, ring(7, 0, -13))
 _STANDING = Picture(ring(4, 0, -13) + "M0-9V5M0-6L-6 4M0-6L6 4M0 5L-4 16M0 5L4 16")
 _SQUEEZE = "Feel it close on a soft ball, and again."
+_PEDALS = "Feel them push two pedals, and again."
+_ROOF = "Feel it push on the roof of your mouth."
 
 _TASKS = Tasks(
     offered={
-        "left": Task("Left hand", "Squeeze your left hand", _SQUEEZE, _LEFT),
-        "right": Task("Right hand", "Squeeze your right hand", _SQUEEZE, _RIGHT),
-        "feet": Task(
-            "Both feet", "Press down both feet", "Feel them push two pedals, and again.", _FEET
-        ),
-        "tongue": Task(
-            "Tongue", "Press your tongue up", "Feel it push on the roof of your mouth.", _TONGUE
-        ),
+        "left": Task("Left hand", "Imagine squeezing your left hand", _SQUEEZE, _LEFT),
+        "right": Task("Right hand", "Imagine squeezing your right hand", _SQUEEZE, _RIGHT),
+        "feet": Task("Both feet", "Imagine pressing down both feet", _PEDALS, _FEET),
+        "tongue": Task("Tongue", "Imagine pressing your tongue up", _ROOF, _TONGUE),
     },
     other=Task("", "Imagine: {}", "Feel the same thing each time, again and again.", _THINKING),
     rest=Task("Rest", "Rest", "Imagine nothing, with your eyes open.", _STANDING),
     most=6,
-    most_kept=2,
+    differ_in_ease=True,
 )
 
 _WORDS = Words(
@@ -39,8 +37,8 @@ _WORDS = Words(
     drawback="It takes days of practice, and stays weak in many people.",
     picture=_LEFT,
     question="What will you imagine?",
-    picking="Pick one for a single switch, or two to steer with. Pick three or more to try them "
-    "out and keep what works best for you.",
+    picking="Pick one for a single switch, or two to steer with. Three or four give more commands, "
+    "but are harder to tell apart.",
     change="Change imagery",
     trial="Look at the cross. At the cue, imagine how the movement feels, and keep still.",
     everyday="Imagine nothing.",

@@ -38,13 +38,13 @@ class Task(NamedTuple):
 @dataclass(frozen=True)
 class Tasks:
     """Those that are `offered`, by class. `other` is for a class that the user has named, with {}
-    for that name. Where more than `most_kept` are picked on the page, a try-out finds the best."""
+    for that name. With `differ_in_ease`, a try-out can find those that work best for a person."""
 
     offered: dict[str, Task]
     other: Task
     rest: Task
     most: int
-    most_kept: int
+    differ_in_ease: bool
 
     def of(self, label: str) -> Task:
         """The task of any class."""

@@ -20,7 +20,7 @@ def _square(x: int, y: int) -> str:
 
 def _target(place: str, x: int, y: int) -> Task:
     picture = Picture(_SCREEN + _CROSS, shapes=_square(x, y))
-    return Task(f"The {place} target", f"Look at the {place} target", _STEADILY, picture)
+    return Task(f"{place.title()} target", f"Look at the {place} target", _STEADILY, picture)
 
 
 _BETWEEN = Picture(_SCREEN + _square(-1, 0) + _square(1, 0), _CROSS)
@@ -36,7 +36,7 @@ _TASKS = Tasks(
     other=Task("", "Look at: {}", _STEADILY, _ANY),
     rest=Task("Rest", "Rest", "Look at the centre, and at no target.", _BETWEEN),
     most=MOST_TARGETS,
-    most_kept=MOST_TARGETS,
+    differ_in_ease=False,
 )
 
 _WORDS = Words(
@@ -45,8 +45,7 @@ _WORDS = Words(
     drawback="It needs your gaze, and is not for anyone with photosensitive epilepsy.",
     picture=Picture(_SCREEN + _CROSS + _square(1, 0), shapes=_square(-1, 0)),
     question="Which targets do you want?",
-    picking="Each gives a command, and a single one is a switch. The game steers with left and "
-    "right.",
+    picking="Each gives a command, and a single one is a switch. The game uses up to four.",
     change="Change targets",
     trial="Look at the cross. At the cue, look straight at the target that it names.",
     everyday="Look at no target.",

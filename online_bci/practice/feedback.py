@@ -1,4 +1,4 @@
-"""Decoding during a run: a bar that follows the signal, and each trial's result."""
+"""Decoding during a run: a cursor that follows the signal, and each trial's result."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,18 +10,16 @@ from online_bci.decoding.decoder import Decoder
 from online_bci.decoding.reasons import MISLEADING, SENTENCES
 from online_bci.model.classes import NONE, REST
 from online_bci.model.model import Model
-from online_bci.model.thresholds import as_share
 from online_bci.people.history import Result
 from online_bci.recordings.timeline import REACTION
 
 GRACE = 1.0  # s after a trial's end in which a command still belongs to it
-_BAR_HOP = 0.1  # s
-_BAR_SMOOTHING = 0.2  # s; evens out the differences between the decoders
-_AT_REST = as_share(0.0)
+_CURSOR_HOP = 0.1  # s
+_CURSOR_SMOOTHING = 0.2  # s; evens out the differences between the decoders
 _LASTING = 4  # windows
 
 # Gets each class's share of the way to a command, any command, and why none can come or "".
-ShowBar = Callable[[dict[str, float], str | None, str], None]
+ShowCursor = Callable[[dict[str, float], str | None, str], None]
 
 
 def outcome(result: Result) -> str:
@@ -32,25 +30,39 @@ def outcome(result: Result) -> str:
 
 
 class Feedback:
-    """Runs a model in several decoders whose windows are staggered. All of them move the bar, and
-    only the first gives commands, so these come at the model's own pace.
+    """Runs a model in several decoders whose windows are staggered. All of them move the cursor,
+    and only the first gives commands, so these come at the model's own pace.
 
-    `scales` are the factors to SI that the signal is known to need.
+    `scales` are the factors to SI that the signal is known to need, and `false_commands` is how
+    many a minute are accepted, if not the model's own number.
     """
 
     def __init__(
-        self, model: Model, channels: list[str], show: ShowBar, scales: Sequence[float] = ()
+        self,
+        model: Model,
+        channels: list[str],
+        show: ShowCursor,
+        scales: Sequence[float] = (),
+        false_commands: float | None = None,
     ) -> None:
         self.results: list[Result] = []
         self._model, self._show = model, show
-        count = math.ceil(model.hop / _BAR_HOP - 1e-9)
-        self._decoders = [Decoder(model, channels=channels, insist=n > 0) for n in range(count)]
+        count = math.ceil(model.hop / _CURSOR_HOP - 1e-9)
+        self._decoders = [
+            Decoder(model, channels=channels, insist=n > 0, false_commands=false_commands)
+            for n in range(count)
+        ]
         for number, decoder in enumerate(self._decoders):
             decoder.expect_units(list(scales))
             decoder.notices.quiet = number > 0
         self._offsets = [round(n * model.hop * model.rate / count) for n in range(count)]
-        self._smoothing_factor = 1 - math.exp(-model.hop / count / _BAR_SMOOTHING)
+        self._smoothing_factor = 1 - math.exp(-model.hop / count / _CURSOR_SMOOTHING)
         self.restart()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the decoder has found wrong with the signal."""
+        return list(self._decoders[0].notices.warnings)
 
     def restart(self) -> None:
         """Start anew after a pause, which may have held a gap."""
@@ -58,7 +70,7 @@ class Feedback:
             decoder.reset()
         self._samples = 0
         self._decisions: list[tuple[float, Decision]] = []  # the first decoder's, with LSL times
-        self._shares = {name: 0.0 for name in self._model.classes if name != REST}
+        self._progress = dict.fromkeys(self._decoders[0].progress, 0.0)
 
     def take(self, chunk: np.ndarray, arrived: float) -> None:
         """Decode (channels, samples), whose last sample came at the LSL time `arrived`."""
@@ -71,13 +83,10 @@ class Feedback:
         for time, decoder, decision in sorted(windows, key=lambda window: window[0]):
             if first := decoder is self._decoders[0]:
                 self._decisions.append((time, decision))
-            for name, share in self._shares.items():
-                reached = (decoder.evidence[name] - _AT_REST) / max(
-                    decoder.threshold - _AT_REST, 0.01
-                )
-                self._shares[name] += self._smoothing_factor * (min(max(reached, 0), 1) - share)
+            for name, share in decoder.progress.items():
+                self._progress[name] += self._smoothing_factor * (share - self._progress[name])
             command = decision.command if first and decision.command != NONE else None
-            self._show(dict(self._shares), command, self._obstacle())
+            self._show(dict(self._progress), command, self._obstacle())
 
     def _obstacle(self) -> str:
         """What has held commands back for more than a blink."""
@@ -96,7 +105,7 @@ class Feedback:
             each.probabilities
             for time, each in own
             if each.probabilities
-            and start + REACTION + self._model.window <= time <= end + _BAR_HOP
+            and start + REACTION + self._model.window <= time <= end + _CURSOR_HOP
         ]
         support = {name: sum(each[name] for each in inside) for name in self._model.classes}
         result = Result(

@@ -9,25 +9,17 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from online_bci.errors import BCIError
 from online_bci.lsl.library import now
 from online_bci.lsl.recorder import Recorder, Track
-from online_bci.paradigms.paradigm import Paradigm
+from online_bci.model.model import Model
 from online_bci.people.folder import Folder
-from online_bci.people.history import (
-    Began,
-    Counted,
-    Ended,
-    Imagery,
-    Kind,
-    Recorded,
-    Run,
-    Setup,
-    Targets,
-)
-from online_bci.practice import choosing, getting_ready
+from online_bci.people.history import Began, Counted, Ended, Kind, Recorded, Run, Setup
+from online_bci.practice import getting_ready, notices
 from online_bci.practice.breaks import Break
+from online_bci.practice.choosing import Chooser, NextRun
 from online_bci.practice.feedback import Feedback
 from online_bci.practice.flicker import Flicker
 from online_bci.practice.interface import NewSession, Stopped, UserInterface
@@ -38,6 +30,7 @@ from online_bci.practice.review import comparison
 from online_bci.practice.run_recorder import RunRecorder
 from online_bci.practice.screen import Page
 from online_bci.practice.session import Session
+from online_bci.practice.summary import summary
 from online_bci.practice.trials import Conductor
 from online_bci.recordings.cues import PAUSE
 
@@ -49,9 +42,9 @@ _RESUMED_WITHIN = timedelta(hours=2)  # later, the cap has surely been off
 
 def practise(options: Options, page: Page, stop: threading.Event) -> Folder | None:
     """Lead a session until the user ends it or `stop` is set. Returns the person's folder."""
-    ui, folder = UserInterface(page, stop), None
+    ui, folder, last_words = UserInterface(page, stop), None, {}
     try:
-        with suppress(Stopped), ExitStack() as stack:
+        with suppress(Stopped), notices.for_the_page() as warnings, ExitStack() as stack:
             if options.person is None:
                 folder = getting_ready.ask_person(ui, options.folder, stack)
             else:
@@ -61,12 +54,12 @@ def practise(options: Options, page: Page, stop: threading.Event) -> Folder | No
             files = RunRecorder()
             recorder = Recorder(folder.path, Track(stream, signal=True, rate=options.rate))
             with Session.opened(ui, recorder, recorder.feeding(files, stop)) as session:
-                Practice(options, folder, page, session, files).lead()
+                last_words = Practice(options, folder, page, session, files, warnings).lead()
     except BCIError as error:
         ui.show("failed", message=str(error))
         raise
     kept = f"Everything is kept in {folder.path}. " if folder and options.kept else ""
-    ui.show("ended", title="The session has ended", message=f"{kept}You can close this page.")
+    ui.show("ended", message=f"{kept}You can close this page.", **last_words)
     return folder
 
 
@@ -74,7 +67,13 @@ class Practice:
     """The course of a session, once the person and the stream are known."""
 
     def __init__(
-        self, options: Options, folder: Folder, page: Page, session: Session, files: RunRecorder
+        self,
+        options: Options,
+        folder: Folder,
+        page: Page,
+        session: Session,
+        files: RunRecorder,
+        warnings: notices.Warnings,
     ) -> None:
         self.folder, self.page, self.session, self.files = folder, page, session, files
         self.ui, self.contact = session.ui, session.contact
@@ -82,15 +81,19 @@ class Practice:
         is_new = not (options.cued or history.chosen() or history.all(Run))
         self.contact.paradigm = options.paradigm or (None if is_new else history.paradigm)
         self._news: list[str] = []
-        self._problem = ""
+        self._problem, self._warnings = "", warnings
 
     @property
     def _programme(self) -> Programme:
         options = self._options
         return Programme.of(self.folder.history.paradigm, options.trials, options.timing)
 
-    def lead(self) -> None:
-        """From the contact check until the user finishes."""
+    @property
+    def _chooser(self) -> Chooser:
+        return Chooser(self.ui, self.contact, self.folder, self._learner, self._news.append)
+
+    def lead(self) -> dict[str, Any]:
+        """From the contact check until the user finishes. Returns what the last view shows."""
         self.session.open_cues()
         self._connect(renaming=False)
         note = ""
@@ -104,6 +107,13 @@ class Practice:
                     with self._bearing_errors():
                         self.folder.add(Ended())
         self.folder.add(Ended())  # if this fails, not everything is kept, and that must be told
+        return {"summary": self._summary(), "cautions": self._warnings.take()}
+
+    def _summary(self) -> dict[str, Any] | None:
+        history = self.folder.history
+        began = history.last(Began)
+        laps = self.page.laps_since(began.time, self.folder.laps) if began else []
+        return summary(history, Break(history, self._learner).view()["headline"], laps)
 
     def _attend(self, note: str) -> None:
         """One session. The `note` goes with its contact check."""
@@ -182,41 +192,15 @@ class Practice:
         """Follow the options, once: from then on, the page's choice holds."""
         options = self._options
         self._options = replace(options, classes=None, frequencies=None)
-        paradigm = self.contact.paradigm or choosing.ask_paradigm(self.ui, self.contact)
-        self._take_up(paradigm, options.cued, options.frequencies)
+        chosen = self._chooser.take_up(self.contact.paradigm, options.cued, options.frequencies)
+        self._lead_into(chosen)
 
-    def _take_up(
-        self,
-        paradigm: Paradigm,
-        classes: list[str] | None = None,
-        frequencies: dict[str, float] | None = None,
-    ) -> None:
-        """Steer that way, as last time where nothing else is given. Lead straight into its first
-        run of the session."""
-        history = self.folder.history
-        last = history.chosen(paradigm)
-        if not (classes := classes or (last.classes if last else [])):
-            tried = [run for _, run, _ in history.runs() if run.kind == "try-out"]
-            if tried and paradigm is history.paradigm:
-                self._choose(tried[-1])
-            else:
-                self._pick_classes(paradigm)
-            return
-        self._steer_by(paradigm, classes, frequencies)
-        if all(each.session != history.session for each in history.runs()):
+    def _lead_into(self, run: NextRun | None) -> None:
+        if run and run.kind == "warm-up":
             self._learn()
             self._run("warm-up" if self._learner.current() else "first")
-
-    def _steer_by(
-        self, paradigm: Paradigm, classes: list[str], frequencies: dict[str, float] | None = None
-    ) -> None:
-        """Note a choice in the history. A target that the person had keeps its frequency."""
-        history, self.contact.paradigm = self.folder.history, paradigm
-        last = history.chosen(paradigm)
-        kept = last.frequencies if last else {}
-        frequencies = frequencies or paradigm.frequencies_for(classes, kept)
-        if (classes, frequencies) != (history.classes, history.frequencies):
-            self.folder.add(Targets(frequencies) if frequencies else Imagery(classes))
+        elif run:
+            self._run(*run)
 
     def _between(self) -> tuple[str, str]:
         """Learn what is new, show how things stand, and hear what to do."""
@@ -229,6 +213,7 @@ class Practice:
             "news": self._news,
             "problem": self._problem,
             "report": self._offer_report(),
+            "cautions": self._warnings.take(),
         }
         self._news, self._problem = [], ""
 
@@ -245,8 +230,8 @@ class Practice:
         simple: dict[str, Callable[[], None]] = {
             "play": self._play,
             "check": self._check,
-            "classes": lambda: self._pick_classes(history.paradigm),
-            "paradigm": lambda: self._take_up(choosing.ask_paradigm(self.ui, self.contact)),
+            "classes": lambda: self._lead_into(self._chooser.pick_classes(history.paradigm)),
+            "paradigm": lambda: self._lead_into(self._chooser.take_up()),
             "learn": self._learn,
         }
         if verb in simple:
@@ -260,32 +245,10 @@ class Practice:
         elif verb in TITLES:
             self._run(verb)
 
-    def _pick_classes(self, paradigm: Paradigm) -> None:
-        last = self.folder.history.chosen(paradigm)
-        usual = last.classes if last else []
-        picked = choosing.ask_classes(self.ui, paradigm, usual)
-        if len(picked) > paradigm.tasks.most_kept:
-            self._steer_by(paradigm, usual)
-            self._run("try-out", picked)
-            return
-        self._steer_by(paradigm, picked)
-        if self._learner.lacking():
-            self._run("first")
-
-    def _choose(self, run: Run) -> None:
-        choice = self._learner.choose(run, self.ui.progress("Comparing the kinds of imagery"))
-        paradigm = self.folder.history.paradigm
-        names = " and ".join(paradigm.tasks.of(label).name.lower() for label in choice.classes)
-        self._news += [
-            f"The best {'pair' if len(choice.classes) > 1 else 'is a single switch'}: {names}.",
-            f"Allowing for having picked the best, expect about {choice.accuracy:.0%} of the "
-            f"trials correct, rest included. Chance is {choice.chance:.0%}.",
-        ]
-        self._steer_by(paradigm, choice.classes)
-
     def _learn(self) -> None:
         if self._learner.is_due():
-            learned = self._learner.learn(self.ui.progress("Learning from your runs"))
+            with notices.hushed("decoding"):  # which would tell again what it told in the run
+                learned = self._learner.learn(self.ui.progress("Learning from your runs"))
             self._news += filter(None, [comparison(learned)])
 
     def _offer_report(self) -> bool:
@@ -300,12 +263,7 @@ class Practice:
     ) -> None:
         """Brief the user and record a run, unless they go back."""
         classes = classes or self.folder.history.classes
-        briefing = self._programme.briefing(kind, classes)
-        current = self._learner.current()
-        if kind in WITH_FEEDBACK and current and not current.model.above_chance:
-            briefing["problem"] = "Until your model beats chance, it gives no command."
-        verb, _ = self.ui.ask(["start", "back"], lambda: self.ui.show("brief", **briefing))
-        if verb == "back":
+        if not self._brief(kind, classes):
             return
         if instead_of:
             self.folder.add(Counted(instead_of.file, False))
@@ -318,10 +276,29 @@ class Practice:
         model_file = current and current.entry.file
         run = Run(path.name, kind, classes, self._channels, self.contact.rate, model_file)
         self.folder.add(run)
-        bar = self.page.show_bar
-        self._record(run, current and Feedback(current.model, self._channels, bar, self._scales))
+        self._record(run, self._feedback(current.model) if current else None)
         if kind == "try-out":
-            self._choose(run)
+            self._chooser.keep_best(run)
+
+    def _brief(self, kind: Kind, classes: list[str]) -> bool:
+        """Say what a run asks for. Returns whether the user starts it."""
+        view = self._programme.briefing(kind, classes)
+        if kind in WITH_FEEDBACK and (current := self._learner.current()):
+            if current.model.above_chance:
+                view["settings"] = current.model.trade_off
+                view["false_commands"] = current.model.false_commands
+            else:
+                view["problem"] = "Until your model beats chance, it gives no command."
+
+        def show() -> None:
+            chosen = self.page.false_commands
+            self.ui.show("brief", **view | ({"false_commands": chosen} if chosen else {}))
+
+        return self.ui.ask(["start", "back"], show)[0] == "start"
+
+    def _feedback(self, model: Model) -> Feedback:
+        page = self.page
+        return Feedback(model, self._channels, page.show_cursor, self._scales, page.false_commands)
 
     def _record(self, run: Run, feedback: Feedback | None) -> None:
         def check_disk() -> None:
@@ -340,6 +317,7 @@ class Practice:
             self.contact.on_signal = None
             self.session.mark(PAUSE, now())
             self._news += filter(None, [flicker.problem])
+            self._warnings.add(*feedback.warnings if feedback else [])
             trials = Counter(trial.label for trial in conductor.done)
             self.folder.add(Recorded(run.file, trials, feedback.results if feedback else []))
 

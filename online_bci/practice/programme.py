@@ -55,14 +55,16 @@ TITLES: dict[Kind, str] = {
 _REARMING = 3.0  # s between two trials of a class, without which they are one thought
 WITH_FEEDBACK = ("warm-up", "feedback")
 # With the paradigm's `Words` in braces.
-_BAR = "A bar grows from the centre as the model sees {effort}. At its end, a command comes."
+_CURSOR = (
+    "A cursor moves towards a goal as the model sees {effort}. When it gets inside, the command is "
+    "given. Keep going until the cue goes. At rest, it should stay near the middle."
+)
 _BRIEFINGS: dict[Kind, str] = {
     "try-out": "{trial} This run finds out what works best for you. There is no feedback yet.",
     "first": "{trial} This run shows the model what {effort} is like. There is no feedback yet.",
     "rest": "This teaches the model what is not a command. {everyday} Turn the sound on.",
-    "warm-up": "{trial} Your last model gives the feedback, and then learns today's signal. "
-    + _BAR,
-    "feedback": "{trial} " + _BAR,
+    "warm-up": "{trial} Your last model gives the feedback, and then learns today's signal.",
+    "feedback": "{trial}",
 }
 
 
@@ -97,8 +99,8 @@ class Programme:
             labels = [label for index, label in enumerate(labels) if index not in spare]
         if self.timing.cross + self.timing.rest < _REARMING:
             labels = _apart(labels)
-        bar = {"bar": classes} if kind in WITH_FEEDBACK else {}
-        return [TrialPlan(label, self._steps(label), tasks.of(label).cue, bar) for label in labels]
+        details = {"goals": self._goals(classes)} if kind in WITH_FEEDBACK else {}
+        return [TrialPlan(each, self._steps(each), tasks.of(each).cue, details) for each in labels]
 
     def briefing(self, kind: Kind, classes: list[str]) -> dict[str, object]:
         """What to read before a run."""
@@ -106,13 +108,19 @@ class Programme:
         minutes = math.ceil(sum(trial.seconds for trial in trials) / 60 - 0.2)
         resting = kind == "rest"
         tasks = {label: self.paradigm.tasks.of(label) for label in [*classes, REST]}
-        return {
+        words = vars(self.paradigm.words)
+        cursor = {"goals": self._goals(classes), "aim": _CURSOR.format_map(words)}
+        return (cursor if kind in WITH_FEEDBACK else {}) | {
             "title": TITLES[kind],
-            "message": _BRIEFINGS[kind].format_map(vars(self.paradigm.words)),
+            "message": _BRIEFINGS[kind].format_map(words),
             "cards": cards(_EVERYDAY if resting else tasks),
             "plan": f"{len(trials)} {'parts' if resting else 'trials'}, "
             f"about {max(1, minutes)} min. Space pauses.",
         }
+
+    def _goals(self, classes: list[str]) -> dict[str, str]:
+        """The name at each class's goal."""
+        return {label: self.paradigm.tasks.of(label).name for label in classes}
 
     def _steps(self, label: str) -> list[Step]:
         timing, marker = self.timing, cues.REST if label == REST else cues.CUE + label

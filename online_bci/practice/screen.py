@@ -1,6 +1,8 @@
 """What a session needs of a browser page or a terminal."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from datetime import datetime
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, Protocol
@@ -50,10 +52,18 @@ class Screen(Protocol):
 
 
 class Page(Screen, Protocol):
-    """A screen that can also give feedback and host the game."""
+    """A screen that can also give feedback and host the game.
 
-    def show_bar(self, shares: dict[str, float], command: str | None, hint: str) -> None:
-        """Move the bar to each class's share of the way to a command."""
+    `false_commands` is how many a minute the user accepts, once they have said so.
+    """
+
+    false_commands: float | None
+
+    def show_cursor(self, progress: dict[str, float], command: str | None, hint: str) -> None:
+        """Move the cursor by each class's share of the way to its command."""
+
+    def laps_since(self, time: datetime, laps: Path) -> Sequence[object]:
+        """The game's laps in that file that have ended since then, for a view."""
 
     def game(
         self, model: Model, signal: Track, names: list[str] | None, laps: Path

@@ -5,6 +5,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, Self
@@ -15,10 +16,11 @@ from aiohttp import web
 
 from online_bci.daemon.daemon import Daemon
 from online_bci.daemon.naming import refuse_taken_name
+from online_bci.daemon.snapshot import Snapshot
 from online_bci.errors import BCIError
 from online_bci.lsl.library import now
 from online_bci.lsl.recorder import Track
-from online_bci.model.model import Model
+from online_bci.model.model import Budget, Model
 from online_bci.practice.screen import Lights
 from online_bci.threads import alongside
 from online_bci.training.calibration import Calibration
@@ -27,6 +29,7 @@ from online_bci.web.browser import open_page
 from online_bci.web.contact_view import Spectrum, head_places
 from online_bci.web.dashboard import Dashboard
 from online_bci.web.hub import Hub
+from online_bci.web.laps import Lap, LapBook
 from online_bci.web.server import Server, static_file
 from online_bci.web.thinning import Thinner
 
@@ -39,11 +42,12 @@ _UNITS = {"eeg": "µV", "mag": "fT", "grad": "fT/cm"}
 
 class _Reply(msgspec.Struct, forbid_unknown_fields=True):
     """From the page: the number of the view that it has just drawn, what the user asks for, as
-    `verb` or `verb:value`, or the state of its targets."""
+    `verb` or `verb:value`, the state of its targets, or the slider's setting."""
 
     drawn: int | None = None
     action: str | None = None
     lights: Lights | None = None
+    false_commands: Budget | None = None
 
 
 class SessionPage:
@@ -55,6 +59,7 @@ class SessionPage:
     def __init__(self, port: int, kind: str = "practice") -> None:
         self.actions: SimpleQueue[str] = SimpleQueue()
         self.lights = Lights()
+        self.false_commands: float | None = None
         self._kind = kind
         self._report: Path | None = None
         self._calibration: Calibration | None = None
@@ -116,11 +121,14 @@ class SessionPage:
             self._server.call(self._hub.send, {"spectrum": spectrum})
         self._server.call(self._hub.send, {"signal": self._thinner.pack(chunk)})
 
-    def show_bar(self, shares: dict[str, float], command: str | None, hint: str) -> None:
-        """Move the bar to each class's share of the way to a command."""
-        self._server.call(
-            self._hub.send, {"bar": {"shares": shares, "command": command, "hint": hint}}
-        )
+    def show_cursor(self, progress: dict[str, float], command: str | None, hint: str) -> None:
+        """Move the cursor by each class's share of the way to its command."""
+        cursor = {"progress": progress, "command": command, "hint": hint}
+        self._server.call(self._hub.send, {"cursor": cursor})
+
+    def laps_since(self, time: datetime, laps: Path) -> list[Lap]:
+        """The game's laps in that file that have ended since then."""
+        return [lap for lap in LapBook(laps).laps if lap.time and lap.time >= time]
 
     def offer_report(self, path: Path, calibration: Calibration | None) -> bool:
         """Offer the report at `path`, written on demand from `calibration`. False if it can't."""
@@ -132,9 +140,17 @@ class SessionPage:
         self, model: Model, signal: Track, names: list[str] | None, laps: Path
     ) -> Iterator[dict[str, str]]:
         """Run the daemon and its dashboard while the block lasts. Yields the game's `address`, and
-        the name of the `daemon`."""
+        the name of the `daemon`. The game's slider and this page's are one setting."""
         name = _free_name()
-        daemon = Daemon(model, stream=signal.name, name=name, channels=names, rate=signal.rate)
+        daemon = Daemon(
+            model,
+            stream=signal.name,
+            name=name,
+            channels=names,
+            rate=signal.rate,
+            false_commands=self.false_commands,
+        )
+        daemon.observers.append(self._follow_slider)
         dashboard = Dashboard(daemon, port=0, laps=laps)
 
         def decode(stop: threading.Event) -> None:
@@ -147,6 +163,9 @@ class SessionPage:
         with dashboard, alongside(threading.Event(), decode):
             yield {"address": dashboard.game_url, "daemon": name}
 
+    def _follow_slider(self, snapshot: Snapshot) -> None:
+        self.false_commands = snapshot.false_commands
+
     def _greet(self) -> list[object]:
         return [{"kind": self._kind, "setup": self._setup or None, "view": self._view}]
 
@@ -156,6 +175,8 @@ class SessionPage:
             self._drawn = (reply.drawn, now())
         if reply.lights is not None:
             self.lights = reply.lights
+        if reply.false_commands:
+            self.false_commands = reply.false_commands
         if reply.action:
             self.actions.put(reply.action)
 

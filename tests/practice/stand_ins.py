@@ -18,7 +18,7 @@ RATE = 128
 class Page:
     """Draws at once. A test waits for views with `at`, or answers each in `react`."""
 
-    watched, lights = True, Lights()
+    watched, lights, false_commands = True, Lights(), None
 
     def __init__(self, react=lambda view: None):
         self.actions, self.views, self.react = SimpleQueue(), [{"phase": ""}], react
@@ -39,10 +39,13 @@ class Page:
     def trace(self, chunk):
         assert len(chunk) == len(self.channels)
 
-    def show_bar(self, *_):
+    def show_cursor(self, *_):
         pass
 
-    offer_report = show_bar
+    offer_report = show_cursor
+
+    def laps_since(self, time, laps):
+        return []
 
     def at(self, phase, then=None, when=lambda view: True):
         view = wait_for(lambda: (seen := self.views[-1])["phase"] == phase and when(seen) and seen)

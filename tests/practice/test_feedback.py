@@ -1,5 +1,6 @@
 """Trials' results, and the advice that follows from them."""
 
+import numpy as np
 import pytest
 
 import online_bci as bci
@@ -11,9 +12,9 @@ from online_bci.recordings.trials import find_trials
 from online_bci.simulation.run import simulate_recording
 
 
-def test_results_come_from_the_real_commands_and_the_bar_from_more_windows(model):
-    recording, bars = simulate_recording(seed=5, minutes=1), []
-    feedback = Feedback(model, recording.channels, lambda shares, *_: bars.append(shares))
+def test_results_come_from_the_real_commands_and_the_cursor_from_more_windows(model):
+    recording, moves = simulate_recording(seed=5, minutes=1), []
+    feedback = Feedback(model, recording.channels, lambda progress, *_: moves.append(progress))
     signal, sent = recording.segments[0].signal, 0
     trials = [trial for trial in find_trials([recording]).trials if trial.label != "rest"]
     for trial in trials:
@@ -28,9 +29,34 @@ def test_results_come_from_the_real_commands_and_the_bar_from_more_windows(model
         for t in trials
     ]
     assert any(expected) and [result.command for result in feedback.results] == expected
-    assert len(bars) >= 8 * sent / recording.rate
-    lengths = [shares["left"] for shares in bars]
-    assert len(set(lengths)) > 0.6 * len(bars) and min(lengths) == 0 and 0.8 < max(lengths) <= 1
+    assert len(moves) >= 8 * sent / recording.rate
+    lengths = [progress["left"] for progress in moves]
+    assert len(set(lengths)) > 0.6 * len(moves) and min(lengths) == 0 and 0.8 < max(lengths) <= 1
+    assert max(sum(progress.values()) for progress in moves) <= 1  # both never fill together
+
+
+def test_a_careful_setting_shortens_the_cursors_way_and_gives_fewer_commands(model):
+    recording = simulate_recording(seed=5, minutes=0.7, difficulty=0.7)
+
+    def follow(false_commands):
+        moves = []
+        feedback = Feedback(
+            model, recording.channels, lambda *m: moves.append(m), (), false_commands
+        )
+        for chunk in np.array_split(recording.segments[0].signal, 80, axis=1):
+            feedback.take(chunk, 1000)
+        return np.sum([(sum(way.values()), bool(command)) for way, command, _ in moves], axis=0)
+
+    assert all(follow(0.1) < follow(10))
+
+
+def test_a_dead_electrode_is_a_warning_for_the_page(model):
+    recording = simulate_recording(seed=5, minutes=0.2)
+    signal = recording.segments[0].signal
+    signal[recording.channels.index("C3")] = 0
+    feedback = Feedback(model, recording.channels, lambda *_: None)
+    feedback.take(signal, 1000)
+    assert [warning[:10] for warning in feedback.warnings] == ["Faulty: C3"]
 
 
 @pytest.mark.parametrize("scales, is_news", [([], True), ([1e-6], False)])

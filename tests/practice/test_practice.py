@@ -1,5 +1,6 @@
 """A session's faults, on real LSL, with a script in the place of the page."""
 
+import re
 import threading
 from collections import Counter
 from contextlib import ExitStack, contextmanager
@@ -10,9 +11,10 @@ import pytest
 
 from online_bci import BCIError, read_recording
 from online_bci.people.folder import Folder, channel_names
-from online_bci.people.history import Recorded
+from online_bci.people.history import Began, Counted, History, Recorded, Result, Run, Targets
 from online_bci.practice.options import Options
 from online_bci.practice.practice import Practice, practise
+from online_bci.practice.summary import summary
 from online_bci.recordings.cues import Timing
 from online_bci.recordings.formats.xdf.writer import XdfWriter
 from online_bci.recordings.trials import find_trials
@@ -106,13 +108,58 @@ def test_a_try_out_settles_the_imagery_and_is_not_learned(tmp_path, monkeypatch)
     with noise(name := unique(), CHANNELS), session(tmp_path, name) as page:
         page.at("contact", "start")
         page.at("paradigm", "paradigm:imagery")
-        page.at("classes", "classes:left,right,feet")
+        page.at("classes", "try-out:left,right,feet")
         assert page.at("brief", "start")["title"] == "Try-out"
         view = page.at("between")
     assert Folder(tmp_path / "A").history.classes == ["right", "feet"]
     assert view["news"][0] == "The best pair: right hand and both feet."
     assert "Allowing for having picked the best" in view["news"][1]
     assert view["buttons"][0][0] == "first" and not view["headline"]
+
+
+def test_three_classes_are_kept_and_a_run_passed_over_is_told_on_the_page(
+    tmp_path, monkeypatch, caplog
+):
+    def record(practice, run, feedback):
+        """At once. The first file goes missing."""
+        recording = simulate_recording(classes=run.classes, minutes=2, **HEAD)
+        if practice.folder.history.last(Recorded):
+            write_recording(recording, practice.folder.recording(run))
+        trials = Counter(trial.label for trial in find_trials([recording]).trials)
+        practice.folder.add(Recorded(run.file, trials))
+
+    caplog.set_level("INFO")
+    monkeypatch.setattr(Practice, "_record", record)
+    with noise(name := unique(), CHANNELS), session(tmp_path, name) as page:
+        page.at("contact", "start")
+        page.at("paradigm", "paradigm:imagery")
+        page.at("classes", "classes:left,right,feet")
+        assert page.at("brief", "start")["title"] == "First run"
+        assert "A run is passed over" in page.at("between", "first")["cautions"][0]
+        page.at("brief", "start")
+        page.at("between", "feedback")
+        assert page.at("brief", "back")["goals"]["feet"] == "Both feet"
+        headline = page.at("between", "quit")["headline"]
+        shown = page.at("ended")["summary"]
+    assert Folder(tmp_path / "A").current_model().model.classes == ["left", "right", "feet", "rest"]
+    assert shown["headline"] == headline != "" and len(shown["runs"]) == 2
+    assert not [each for each in caplog.records if re.search("recordings|training", each.name)]
+
+
+def test_the_summary_has_this_sessions_runs_and_no_hits_of_one_that_is_left_out():
+    def run(file, kind, *commands):
+        results = [Result("left", command, None, None) for command in commands]
+        results += [Result("rest", "left", None, None)] * bool(commands)
+        return Run(file, kind, ["left"], CHANNELS, 128), Recorded(file, {"left": 3}, results)
+
+    yesterday = [Began(), *run("a", "feedback", "left"), Began()]
+    assert summary(History(yesterday), "", []) is None
+    today = [*run("b", "first"), *run("c", "feedback", "left"), Counted("c", False)]
+    today += [Targets({"left": 13}), *run("d", "warm-up", "left", "right", None)]
+    shown = summary(History(yesterday + today), "", ["a lap"])
+    assert [row[1] for row in shown["runs"]] == ["", "left out", "1 of 3"]
+    figures = [" ".join(figure.values()) for figure in shown["figures"]]
+    assert figures == ["3 runs", "1 of 3 hit", "1 wrong", "1 lap"]
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def test_default_places_a_loose_reference_and_a_closed_lid(tmp_path, monkeypatch
     assert channel_names(tmp_path / "A") == wired.split(", ")
 
 
-def test_the_game_takes_another_name_where_bci_is_taken(model, tmp_path):
+def test_the_game_takes_the_sliders_setting_and_another_name_where_bci_is_taken(model, tmp_path):
     def is_published():
         try:
             refuse_taken_name(view["daemon"], threading.Event())
@@ -118,11 +118,15 @@ def test_the_game_takes_another_name_where_bci_is_taken(model, tmp_path):
             return True
 
     signal = Track(unique(), signal=True)
+    page = SessionPage(0)
+    page.false_commands, budgets = 3.0, []
+    page._follow_slider = lambda snapshot: budgets.append(snapshot.false_commands)
     with (
         closing(MarkerOutlet("bci-status")),
-        SessionPage(0) as page,
+        page,
         page.game(model, signal, None, tmp_path / "laps.jsonl") as view,
     ):
         assert view["daemon"].startswith("bci-")
         wait_for(is_published)
+        assert wait_for(lambda: budgets)[0] == 3.0
     assert page.actions.empty()

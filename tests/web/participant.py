@@ -63,8 +63,10 @@ class Participant:
         return text
 
     def finish(self):
+        """Returns the summary of the session."""
         self.press("q", at="between")
-        self.at("ended")
+        text = self.at("ended")
         assert self.process.wait(60) == 0
         self.log.reader.join()
         assert "Traceback" not in "".join(self.log)
+        return text

@@ -49,7 +49,7 @@ def test_a_first_day_leads_from_a_name_to_a_model(page, start, stream, tmp_path)
     page.press("#ways li:has-text('Imagined movement') button", "Enter")
     user.press("1", at="classes")
     page.keyboard.press("Space")  # which leaves a single switch
-    assert "Squeeze your right hand" in user.at("brief")
+    assert "Imagine squeezing your right hand" in user.at("brief")
     text = user.run()
     assert "Progress of ../<b>fb" in text and "everyday rest" in text and "`" not in text
     assert re.search(r"hit \d of 3 wrong 0 rests kept quiet \d of 3", user.run("g"))
@@ -93,7 +93,7 @@ def test_a_later_day_warms_up_and_ends_in_a_finished_course(page, start, stream,
     short = {"body": CORNER, "content_type": "text/javascript"}
     page.context.route("**/courses.js", lambda route: route.fulfill(**short))
     assert "Finished in" in user.play()
-    user.finish()
+    assert re.search(r"run 1 hit \d of 6 .* lap 1 .* Helped Corner", user.finish())
     assert (people / "A" / "laps.jsonl").read_text().count("\n") == 1
 
 

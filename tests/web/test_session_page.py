@@ -8,6 +8,7 @@ from online_bci.simulation.run import simulate_recording
 from online_bci.web.session_page import SessionPage
 from tests.lsl.rig import Lines, unique
 from tests.support import wait_for
+from tests.web.stage import TRADE_OFF
 
 HOSTILE = "<script>"
 
@@ -74,9 +75,33 @@ def test_a_cue_is_stamped_only_once_a_page_has_drawn_it(page, tmp_path):
         with page.expect_popup() as opened:
             page.click("text=Open the report")
         assert opened.value.inner_text("h1") == "The report"
-        assert page.inner_text(".result").split() == [HOSTILE, HOSTILE]
+        assert page.inner_text(".result:visible").split() == [HOSTILE, HOSTILE]
         screen.show("failed", message="Too few trials.", retrain="online-bci calibrate run.xdf")
     page.wait_for_selector("code:text-is('online-bci calibrate run.xdf')")
+
+
+def test_the_cursor_touches_a_goal_and_enters_it_with_the_command(page):
+    def ball_at(x, y):
+        page.wait_for_selector(f"#cursor .ball[style*='translate({x}px, {y}px)']")
+
+    goals = {"left": "Left hand", "feet": "Both feet", "other": HOSTILE}
+    with SessionPage(0) as screen:
+        screen.show("brief", cards=[], goals=goals, settings=TRADE_OFF, false_commands=1.0)
+        page.goto(screen.url)
+        page.wait_for_selector("#expected:has-text('Expect 42%')")
+        page.press("#false-commands", "ArrowRight")
+        assert wait_for(lambda: screen.false_commands) == 2.0
+        screen.show("trial", marker="cue/feet", goals=goals, done=0, total=4)
+        page.wait_for_selector("#cursor .cued:has-text('Both feet')")
+        assert page.locator("#cursor text").all_text_contents() == list(goals.values())
+        screen.show_cursor({"left": 0.5, "feet": 0, "other": 0}, None, "")
+        ball_at(-35, 0)
+        screen.show_cursor({"left": 0, "feet": 1, "other": 0}, None, "")
+        ball_at(0, 70)
+        assert not page.locator("#cursor .reached").count()
+        screen.show_cursor({"left": 0, "feet": 0.9, "other": 0}, "feet", "")
+        ball_at(0, 100)
+        assert page.locator("#cursor .cued.reached").count() == 1
 
 
 def test_targets_flicker_only_from_consent_until_escape(page):

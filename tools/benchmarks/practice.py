@@ -23,16 +23,17 @@ from tests.browser import chromium
 from tests.support import COMMAND, DATA
 from tests.web.participant import PIPED, Participant
 
-# Notes how often the bar moves, how long the pauses for training are, and when the page stalls.
+# Notes how often the cursor moves, how long the pauses for training are, and when the page stalls.
 WATCH = """() => {
   const seen = (window.seen = { moves: [], training: [], stall: 0 });
-  let since = 0, phase, moves = 0, barSince = null, tick = performance.now();
-  const bar = document.querySelector("#bar");
-  new MutationObserver(() => moves++).observe(bar, { subtree: true, attributeFilter: ["width"] });
+  let since = 0, phase, moves = 0, shownAt = null, tick = performance.now();
+  const cursor = document.querySelector("#cursor");
+  const styles = { subtree: true, attributeFilter: ["style"] };
+  new MutationObserver(() => moves++).observe(cursor, styles);
   new MutationObserver(() => {
     const now = performance.now();
-    if (!bar.hasAttribute("hidden")) [barSince, moves] = barSince ? [barSince, moves] : [now, 0];
-    else if (barSince) [barSince] = [null, seen.moves.push((1000 * moves) / (now - barSince))];
+    if (!cursor.hasAttribute("hidden")) [shownAt, moves] = shownAt ? [shownAt, moves] : [now, 0];
+    else if (shownAt) [shownAt] = [null, seen.moves.push((1000 * moves) / (now - shownAt))];
     if (document.body.dataset.showing === phase) return;
     if (phase === "training") seen.training.push((now - since) / 1000);
     [phase, since] = [document.body.dataset.showing, now];
@@ -70,7 +71,7 @@ def session(browser, root, *simulated):
         user.finish()
     if moves := seen["moves"]:
         print(
-            f"The bar moved {np.median(moves):.1f} times a second in the median trial, and "
+            f"The cursor moved {np.median(moves):.1f} times a second in the median trial, and "
             f"{min(moves):.1f} in the worst."
         )
     print(

@@ -1,18 +1,32 @@
-// The break between runs: the last run's figures, what to do next, and the progress so far.
+// The break between runs, with the progress so far and what to do next, and the summary at the end.
 
 import { actionButton } from "./questions.js";
-import { $, element, svg } from "../shared/page.js";
+import { $, element, prose, svg } from "../shared/page.js";
 
 const CHARTED = 60; // runs
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 
+const figure = ({ name, value }) => element("div", "", element("dt", "soft", name), element("dd", "", value));
+const tableRow = (cells, look = "") => element("tr", look, ...cells.map((cell) => element("td", "", cell)));
+
+export function showSummary({ figures, headline, runs, laps }) {
+  const lap = ({ course, mode, seconds, wrong, helped }) => [
+    element("span", "", course, " ", element("span", "soft", mode)),
+    `${seconds.toFixed(1)} s`,
+    wrong,
+    helped,
+  ];
+  $("#summary dl").replaceChildren(...figures.map(figure));
+  $("#verdict").replaceChildren(...prose(headline));
+  for (const [table, rows] of [[$("#runs-done"), runs], [$("#laps"), laps.map(lap)]]) {
+    table.hidden = !rows.length;
+    table.tBodies[0].replaceChildren(...rows.map((cells) => tableRow(cells)));
+  }
+}
+
 export function showBetween({ figures, buttons, runs }) {
   const focused = document.activeElement.dataset.action;
-  $("#figures").replaceChildren(
-    ...figures.map(({ name, value }) =>
-      element("div", "", element("dt", "soft", name), element("dd", "", value)),
-    ),
-  );
+  $("#figures").replaceChildren(...figures.map(figure));
   const [[action, label, key], ...others] = buttons;
   const advised = actionButton(action, label, " ", "primary large");
   advised.dataset.also = key.toLowerCase();
@@ -30,14 +44,13 @@ export function showBetween({ figures, buttons, runs }) {
 
 function row({ file, name, trials, hit, wrong, counts }) {
   const toggle = counts === null ? "" : actionButton(`toggle:${file}`, counts ? "Leave out" : "Put back");
-  const cells = [name, trials, percent(hit), percent(wrong), toggle];
-  return element("tr", counts === false ? "out" : "", ...cells.map((cell) => element("td", "", cell)));
+  return tableRow([name, trials, percent(hit), percent(wrong), toggle], counts === false ? "out" : "");
 }
 
 // The shares of trials hit and wrong in each run with feedback, grouped by session.
-function drawChart(figure, runs) {
+function drawChart(chart, runs) {
   if (!runs.length) {
-    figure.replaceChildren(element("p", "soft", "Each run with feedback will be charted here."));
+    chart.replaceChildren(element("p", "soft", "Each run with feedback will be charted here."));
     return;
   }
   const [left, width] = [42, 352];
@@ -69,7 +82,7 @@ function drawChart(figure, runs) {
     }
   }
   const label = `Trials hit in each run: ${runs.map((run) => percent(run.hit)).join(", ")}`;
-  figure.replaceChildren(
+  chart.replaceChildren(
     svg("svg", { viewBox: "0 0 400 196", role: "img", "aria-label": label }, ...parts),
     element("figcaption", "", element("span", "hit", "● trials hit"), element("span", "wrong", "■ wrong")),
   );

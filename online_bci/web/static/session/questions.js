@@ -1,7 +1,10 @@
-// The views that ask something before a run. Each gets the view, and a test of what is new in it.
+// The views that ask something before a run. Each gets the view, a test of what is new in it, and
+// the function that sends.
 
 import { picture } from "./pictures.js";
+import { Cursor, goalAngles } from "../shared/cursor.js";
 import { $, element, prose, write } from "../shared/page.js";
+import { Sensitivity } from "../shared/sensitivity.js";
 
 // A button that sends `action`, and that `key` presses.
 export function actionButton(action, label, key, className = "") {
@@ -79,10 +82,11 @@ function classes(view, changed) {
   const picked = new Set(view.picked);
   const update = () => {
     const words = ["Pick at least one", "Use a single switch", "Use this pair"];
-    const many = `${picked.size > view.kept ? "Try out" : "Use"} these ${picked.size}`;
-    write($("#pick span"), words[picked.size] ?? many);
+    write($("#pick span"), words[picked.size] ?? `Keep all ${picked.size}`);
     $("#pick").disabled = !picked.size;
     $("#pick").dataset.action = `classes:${[...picked].join(",")}`;
+    $("#try-out").hidden = !view.can_try_out || picked.size < 3;
+    $("#try-out").dataset.action = `try-out:${[...picked].join(",")}`;
   };
   const choice = (kind, index) => {
     const button = card("button", kind);
@@ -100,8 +104,23 @@ function classes(view, changed) {
   update();
 }
 
-function brief(view) {
-  $("#tasks").replaceChildren(...view.cards.map((task) => card("div", task)));
+let sensitivity;
+
+function brief(view, changed, send) {
+  if (changed("cards")) $("#tasks").replaceChildren(...view.cards.map((task) => card("div", task)));
+  if (view.goals && changed("goals")) drawExample(view.goals);
+  if (view.settings && changed("settings")) sensitivity = new Sensitivity(view, send);
+  if (view.settings) sensitivity.show(view.false_commands);
+}
+
+// The cursor as a trial will show it, on its way to the first goal.
+function drawExample(goals) {
+  const [labels, group] = [Object.keys(goals), $("#example g")];
+  const cursor = new Cursor(group, goalAngles(labels), goals);
+  cursor.cue(labels[0]);
+  cursor.move({ [labels[0]]: 0.55 });
+  const { y, height } = group.getBBox();
+  $("#example").setAttribute("viewBox", `-175 ${y - 5} 350 ${height + 10}`);
 }
 
 export const QUESTIONS = { person, streams, names, paradigm, classes, brief };

@@ -1,11 +1,11 @@
 // A session of practice or calibration. The server decides what is shown when; the page says when it
 // was drawn, and what the user asks for.
 
-import { showBetween } from "./between.js";
+import { showBetween, showSummary } from "./between.js";
 import { drawHead, drawSpectrum } from "./contact.js";
 import { startFlicker } from "./flicker.js";
 import { QUESTIONS } from "./questions.js";
-import { beep, moveBar, showStep, toggleBeep } from "./trial.js";
+import { beep, moveCursor, showStep, toggleBeep } from "./trial.js";
 import { $, connect, element, onKeys, prose, write } from "../shared/page.js";
 import { Traces } from "../shared/traces.js";
 import { keepAwake } from "../shared/wake-lock.js";
@@ -44,7 +44,7 @@ function receive(message) {
   if (message.setup) traces = new Traces($("#traces"), (setup = message.setup), 16);
   if (message.signal) traces?.push(message.signal);
   if (message.spectrum && setup) drawSpectrum($("#spectrum"), message.spectrum, setup.unit);
-  if (message.bar) moveBar(message.bar);
+  if (message.cursor) moveCursor(message.cursor);
   if (!message.view) return;
   show(message.view);
   if (view.phase === "trial") afterPaint(() => send({ drawn: message.view.number }));
@@ -93,10 +93,11 @@ function show(next) {
   }
   if (earlier.everyday && view.phase !== "trial" && earlier.marker === "rest") beep(); // eyes may be shut
   if (entered) scrollTo(0, 0);
-  QUESTIONS[view.phase]?.(view, changed);
+  QUESTIONS[view.phase]?.(view, changed, send);
   flicker.show(view);
   if (view.phase === "trial") showStep(view, flicker.angleOf);
   if (view.phase === "between" && ["runs", "buttons"].some(changed)) showBetween(view);
+  if (view.phase === "ended" && view.summary) showSummary(view.summary);
   if (view.phase === "decoding") openDaemon();
   if (view.phase === "playing") offerGame();
 }

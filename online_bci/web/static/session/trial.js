@@ -1,13 +1,12 @@
-// What a trial shows: the cue, the bar that follows the decoder, and the result.
+// What a trial shows: the cue, the cursor that follows the decoder, and the result.
 
-import { $, svg, write } from "../shared/page.js";
+import { Cursor, goalAngles, usualAngle } from "../shared/cursor.js";
+import { $, write } from "../shared/page.js";
 
 const ring = (r) => `M${-r} 0a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`;
 const CROSS = "M-5 0H5M0-5V5";
 const DOT = ring(0.7);
 const ARROW = "M-7 0H7M2-5L7 0L2 5";
-const ANGLES = Object.entries({ left: 180, right: 0, feet: 90, tongue: 270 });
-const [HUB, REACH] = [2.5, 15]; // where a bar starts, and its full length
 const TICK = "M-5 0L-1.5 4L5-4";
 const RESULTS = {
   hit: [TICK, "Hit"],
@@ -17,13 +16,10 @@ const RESULTS = {
   false: ["M-4-4L4 4M4-4L-4 4", "A command slipped out"],
 };
 
-let arms = new Map(); // by class
-let audio, beeping;
-
-const usualAngle = (label) => ANGLES.find(([name]) => label.toLowerCase().includes(name))?.[1];
+let cursor, audio, beeping;
 
 // A class points to its target, where it has one.
-export function showStep({ marker, words, bar, result, everyday }, towardsTarget) {
+export function showStep({ marker, words, goals, result, everyday }, towardsTarget) {
   const angleOf = (name) => towardsTarget(name) ?? usualAngle(name);
   const label = marker.startsWith("cue/") ? marker.slice(4) : null;
   const angle = label === null ? undefined : angleOf(label);
@@ -33,47 +29,28 @@ export function showStep({ marker, words, bar, result, everyday }, towardsTarget
   else if (marker === "rest") text = words ?? "Rest";
   else if (marker === "pause") text = words;
   else if (label !== null) [path, text] = [angle === undefined ? ring(6) : ARROW, words ?? label];
-  const withBar = Boolean(bar) && !result && marker !== "cross";
-  $("#symbol path").setAttribute("d", withBar ? DOT : path);
+  const withCursor = Boolean(goals) && !result && marker !== "cross";
+  const angles = goalAngles(Object.keys(goals ?? {}), angleOf);
+  $("#symbol path").setAttribute("d", withCursor ? "" : path);
   $("#symbol path").setAttribute("transform", `rotate(${angle ?? 0})`);
   $("#trial").dataset.look = result ?? (label === null && marker !== "cross" ? "calm" : "");
-  $("#trial").classList.toggle("tall", (bar ?? []).some((name) => angleOf(name) % 180 !== 0));
-  $("#bar").toggleAttribute("hidden", !withBar);
+  $("#trial").classList.toggle("tall", Object.values(angles).some((each) => each > 0 && each < 180));
+  $("#cursor").toggleAttribute("hidden", !withCursor);
   write($("#cue"), text);
   write($("#hint"), marker === "pause" ? "Get ready" : "");
-  if (withBar && marker !== "end") buildBar(bar, label, angleOf);
+  if (withCursor && marker !== "end") {
+    cursor = new Cursor($("#cursor g"), angles, goals);
+    cursor.cue(label);
+  }
   // At the cross, not the cue: the brain's answer to a sound should be over by then.
   if ((marker === "cross" && beeping) || (marker === "end" && everyday)) beep();
 }
 
-// An arm for each class, with an arrowhead on the one that is asked for.
-function buildBar(classes, cued, angleOf) {
-  const angles = new Map();
-  const free = (angle) => angle !== undefined && ![...angles.values()].includes(angle);
-  for (const name of classes) if (free(angleOf(name))) angles.set(name, angleOf(name));
-  for (const name of classes) {
-    if (!angles.has(name)) angles.set(name, [180, 0, 270, 90, 225, 315].find(free));
-  }
-  const box = { x: HUB, y: -1.6, height: 3.2, rx: 0.6 };
-  const arm = (name) =>
-    svg(
-      "g",
-      { transform: `rotate(${angles.get(name)})`, class: name === cued ? "cued" : "" },
-      svg("rect", { ...box, width: REACH, class: "track" }),
-      svg("rect", { ...box, width: 0, class: "fill" }),
-      svg("path", { d: `M${HUB + REACH - 0.6}-3.6l2.6 3.6l-2.6 3.6` }),
-    );
-  arms = new Map(classes.map((name) => [name, arm(name)]));
-  $("#bar").replaceChildren(...arms.values());
-}
-
-export function moveBar({ shares, command, hint }) {
-  if ($("#bar").hasAttribute("hidden")) return;
+export function moveCursor({ progress, command, hint }) {
+  if (!cursor || $("#cursor").hasAttribute("hidden")) return;
   write($("#hint"), hint);
-  for (const [name, arm] of arms) {
-    arm.querySelector(".fill").setAttribute("width", REACH * shares[name]);
-    if (name === command) arm.classList.add("fired");
-  }
+  if (command) cursor.reach(command);
+  cursor.move(progress);
 }
 
 export function toggleBeep() {

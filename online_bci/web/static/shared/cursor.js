@@ -79,8 +79,8 @@ function drawGoal(x, y, angle, name) {
     "g",
     { class: "goal" },
     svg("path", { class: "track", d: `M0 0H${REACH - GOAL}`, ...turned }),
-    svg("path", { class: "arrow", d: "M44-9l9 9l-9 9", ...turned }),
     svg("circle", { cx: x, cy: y, r: GOAL }),
+    svg("path", { class: "arrow", d: `M${REACH - 8} 0h16m-7-7l7 7l-7 7`, ...turned }),
     svg("text", { x, y: y + (y < 0 ? -1 : 1) * (GOAL + 17) }, short),
   );
 }
