@@ -25,7 +25,8 @@ _LABEL_ENDINGS = (*ARRAY_ENDINGS, ".txt", ".csv", ".tsv")
 
 
 def add_sidecars(contents: Contents, path: Path, with_labels: bool) -> None:
-    """Complete the contents of `path` from the files beside it."""
+    """Complete the contents of `path` from the files beside it. A symbolic link is not followed
+    for that, as in a DataLad dataset they lie beside the link."""
     stem = re.sub(r"_(i?eeg|meg)$", "", Path(path.name.removesuffix(".gz")).stem)
     if os.path.lexists(channels := path.with_name(f"{stem}_channels.tsv")):
         _add_channels(contents, channels)
