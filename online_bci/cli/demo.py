@@ -16,9 +16,13 @@ from online_bci.errors import BCIError
 from online_bci.model.classes import NONE
 
 if TYPE_CHECKING:
-    from online_bci.demo import Demo, LabelCounts
+    from online_bci.daemon.snapshot import Snapshot
+    from online_bci.demo.live import Demo, LabelCounts
+    from online_bci.web.demo_page import DemoPage
 
 logger = logging.getLogger(__name__)
+
+_NEXT = "To steer with your own brain, put on a headset and type: online-bci start"
 
 
 def command(
@@ -48,14 +52,19 @@ def command(
     chosen = paradigm_named(paradigm)
     with confined(), stop_on_signals() as stop, ExitStack() as stack:
         pylsl()  # if liblsl is missing, say so before the calibration
+        page = None if headless else _open_page(chosen.name, port, stack)
         logger.info("Calibrating on a simulated person, with %s.", chosen.words.title.lower())
-        from online_bci.demo import Demo, demo_model
+        # These imports are most of the wait, so the page is up before them.
+        from online_bci.demo.calibration import demo_model
+        from online_bci.demo.live import Demo
         from online_bci.scoring.verdict import verdict
 
-        demo = Demo(demo_model(_stopper(stop), chosen))
+        if page:
+            page.tell(step="calibrating")
+        demo = Demo(demo_model(chosen, _stopper(stop)))
         logger.info("%s", verdict(demo.model).headline)
-        if not headless:
-            _serve(demo, port, stack, stop)
+        if page:
+            _show_on(page, demo, stack, stop)
         # The daemon's notices speak of streams that nothing outside the demo can see.
         logging.getLogger("online_bci").setLevel(logging.ERROR)
         decisions = stack.enter_context(demo.running(stop))
@@ -66,10 +75,13 @@ def command(
             report(decision)
             if seconds and time.monotonic() - first >= seconds:
                 break
+        if page:
+            page.tell(summary=_summary(demo.labels))
     if as_json:
         show_json(demo.labels.to_dict())
     else:
         show(_summary(demo.labels))
+        show(_NEXT)
 
 
 def _stopper(stop: threading.Event) -> Callable[[float], None]:
@@ -82,18 +94,34 @@ def _stopper(stop: threading.Event) -> Callable[[float], None]:
     return progress
 
 
-def _serve(demo: "Demo", port: int, stack: ExitStack, stop: threading.Event) -> None:
-    from online_bci.demo import practice_on_offer
-    from online_bci.paradigms.table import paradigm_of
+def _open_page(paradigm: str, port: int, stack: ExitStack) -> "DemoPage":
     from online_bci.web.browser import open_page
+    from online_bci.web.demo_page import DemoPage
+
+    page = stack.enter_context(DemoPage(paradigm, port))
+    logger.info("%s %s", "The demo is at" if open_page(page.url) else "To watch, open", page.url)
+    return page
+
+
+def _show_on(page: "DemoPage", demo: "Demo", stack: ExitStack, stop: threading.Event) -> None:
+    """Add the game, the features and the practice to the page."""
+    from online_bci.demo.calibration import gauges
+    from online_bci.demo.practice import practice_on_offer
+    from online_bci.paradigms.table import paradigm_of
     from online_bci.web.dashboard import Dashboard
 
+    daemon, shown = demo.daemon, gauges(demo.model)
+
+    def tell_values(snapshot: "Snapshot") -> None:
+        features = daemon.features if snapshot.decision.status == "ok" else None
+        page.tell(values=[] if features is None else [gauge.read(features) for gauge in shown])
+
     practise = stack.enter_context(practice_on_offer(stop, paradigm_of(demo.model.frequencies)))
-    page = Dashboard(demo.daemon, port=port, direct=demo.amplifier.direct, practise=practise)
-    stack.enter_context(page)
-    opened = open_page(page.game_url)
-    logger.info("%s %s", "The game is at" if opened else "For the game, open", page.game_url)
-    logger.info("To see that person practise, choose Practice there.")
+    direct = demo.amplifier.direct
+    stack.enter_context(Dashboard(daemon, server=page.server, direct=direct, practise=practise))
+    daemon.observers.append(tell_values)
+    page.tell(step="connecting", gauges=shown)
+    logger.info("To see that person practise, choose Practice on the page.")
 
 
 def _summary(labels: "LabelCounts") -> str:
@@ -131,7 +159,7 @@ def _view(demo: "Demo", *, stderr: bool) -> Iterator[Callable[[Decision], None]]
             table.add_row(f"  {label}", Bar(1, 0, share, width=40, color="blue"), f"{share:.0%}")
         table.add_row("Commands", " ".join(commands[-7:]))
         summary = _summary(demo.labels)
-        live.update(Group("", table, "", summary, "Ctrl-C ends the demo."), refresh=True)
+        live.update(Group("", table, "", summary, _NEXT, "Ctrl-C ends the demo."), refresh=True)
 
     if not screen.is_terminal:
         yield line

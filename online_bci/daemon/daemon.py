@@ -36,8 +36,9 @@ class Daemon:
 
     `channels` names the stream's channels in order, where it does not do so itself, and `rate` is
     its true rate, where it declares another or none. The class `pause_with` suspends and resumes
-    commands. `observers` are called on the decoding thread after each decision has gone out, and
-    must not block.
+    commands. A daemon that is `alone` in a private LSL session doesn't wait for a rival, or for a
+    twin of its stream, to answer. `observers` are called on the decoding thread after each decision
+    has gone out, and must not block.
     """
 
     def __init__(
@@ -55,12 +56,13 @@ class Daemon:
         channels: Sequence[str] | None = None,
         rate: float | None = None,
         pause_with: str | None = None,
+        alone: bool = False,
     ) -> None:
         self.observers: list[Callable[[Snapshot], None]] = []
         self.counters = Counters()
         self.ready = threading.Event()  # set once the decoder has been loaded
         self.model, self._name = model, name
-        self._insist = insist
+        self._insist, self._alone = insist, alone
         check_lasting(hold, repeat, hold_limit)  # now, and not once the outlets are up
         self._suspension = Suspension(model.classes, pause_with)
         self._build_decoder = partial(
@@ -75,9 +77,16 @@ class Daemon:
         budget = default_budget(model, hold) if false_commands is None else false_commands
         self.allow_false_commands(budget)
         self._link = Link(model, stream, channels, self.counters, self.ready, rate)
+        if alone:
+            self._link.search.identity.survey = 0.0
         self._decoder: Decoder | None = None
         self._fresh: list[np.ndarray] = []  # the signal since the last window
         self._status, self._next_tick = "", 0.0  # of the last decision, and of the next
+
+    @property
+    def features(self) -> np.ndarray | None:
+        """For observers: the (features,) of the latest window that passed the signal check."""
+        return self._decoder.predictor.features if self._decoder else None
 
     def suspend(self, on: bool) -> None:
         """Hold back commands, or allow them again. Labels go on. Any thread may call it."""
@@ -89,7 +98,8 @@ class Daemon:
 
     def run(self, stop: threading.Event) -> None:
         """Decode until `stop` is set. Whatever ends it, the last decision is neutral."""
-        refuse_taken_name(self._name, stop)
+        if not self._alone:
+            refuse_taken_name(self._name, stop)
         self._outlets = DecisionOutlets(self._name, respondent(self.model))
         self._link.search.on_streams = NameWatch(self._name, *self._outlets.origin).check
         logger.info(f"Publishing on {', '.join(outlet_names(self._name))}.")

@@ -31,6 +31,7 @@ class Predictor:
         spread = model.adaptation if adapt else None
         self._adaptation = Adaptation(spread, model.classes, model.hop) if spread else None
         self._unlearned: np.ndarray | None = None
+        self.features: np.ndarray | None = None  # of the latest window that passed the checks
         self.reset()
 
     def reset(self) -> None:
@@ -71,7 +72,8 @@ class Predictor:
         if status != "ok":
             return self._refuse(time, status, reason)
         try:
-            scores = self.model.pipeline.scores(self._front_end.features(tail))
+            self.features = self._front_end.features(tail)
+            scores = self.model.pipeline.scores(self.features)
         except EstimatorError as error:
             if not self._has_failed:  # once, as its words may differ for every window
                 self._notices.tell(f"{error} Every window that it fails on is neutral.")

@@ -23,6 +23,7 @@ class Identity:
         self.wanted = wanted
         self.ours: StreamInfo | None = None
         self.heard = -math.inf
+        self.survey = SURVEY  # s that a twin gets to answer
         self._seen: dict[StreamInfo, float] = {}  # when each of those on offer was first listed
         self._own_senders: frozenset[tuple[str, str]] = frozenset()
         self._other_senders: set[tuple[str, str]] = set()
@@ -47,7 +48,8 @@ class Identity:
     @property
     def is_settled(self) -> bool:
         """Whether a twin of the streams on offer has had time to answer too."""
-        return bool(self.ours) or all(now() - since > SURVEY for since in self._seen.values())
+        waits = (now() - since for since in self._seen.values())
+        return bool(self.ours) or all(wait >= self.survey for wait in waits)
 
     def is_ours(self, info: StreamInfo) -> bool:
         """Whether it is the very stream that was adopted last."""

@@ -14,6 +14,7 @@ from online_bci.decoding.commands import asking
 from online_bci.decoding.reasons import SENTENCES
 from online_bci.lsl.library import now
 from online_bci.model.model import Budget
+from online_bci.paradigms.table import paradigm_of
 from online_bci.recordings.cues import targets_marker
 from online_bci.scoring.verdict import headline
 from online_bci.web.access import DECISIONS, Access
@@ -49,6 +50,7 @@ class Dashboard:
     `laps` is the file for the game's times; without one, they end with the server. `direct` is
     given where the person is simulated. It gets the game's cues, which otherwise go out on LSL,
     and None once the page is gone. `practise` starts the demo's practice, and returns its address.
+    With `server`, it joins that running one instead of starting its own.
     """
 
     def __init__(
@@ -62,6 +64,7 @@ class Dashboard:
         laps: Path | None = None,
         direct: Callable[[str | None], None] | None = None,
         practise: Callable[[], str] | None = None,
+        server: Server | None = None,
     ) -> None:
         self._daemon, self._model = daemon, daemon.model
         self._direct, self._practise = direct, practise
@@ -75,7 +78,11 @@ class Dashboard:
             greeting=self._greet, accepts=_Control, on_message=self._obey, on_leave=self._let_go
         )
         page = static_file("dashboard/dashboard.html")
-        self._server = Server(
+        self._has_own_server = server is None
+        self._server = server or Server(
+            {}, Access(host, token, origins), PORT if port is None else port
+        )
+        self._server.add_routes(
             {
                 "/": page,
                 "/game": page,
@@ -85,20 +92,20 @@ class Dashboard:
                 DECISIONS: self._decisions,
                 "/healthz": self._health,
                 "/metrics": self._metrics,
-            },
-            Access(host, token, origins),
-            PORT if port is None else port,
+            }
         )
         self.port = self._server.port
         self.url, self.game_url = self._server.url(), self._server.url("/game")
 
     def __enter__(self) -> Self:
-        self._server.__enter__()
+        if self._has_own_server:
+            self._server.__enter__()
         self._daemon.observers.append(self.publish)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._server.__exit__()
+        if self._has_own_server:
+            self._server.__exit__()
         self._cues.close()
 
     def publish(self, snapshot: Snapshot) -> None:
@@ -128,6 +135,8 @@ class Dashboard:
             "kinds": model.kinds,
             "rate": self._thinner.rate,
             "hop": model.hop,
+            "window": model.window,
+            "electrodes": paradigm_of(model.frequencies).electrodes,
             "simulated": self._direct is not None,
             "practice": self._practise is not None,
             "steering": model.scores.get("steering"),

@@ -40,12 +40,16 @@ _requests.addFilter(
 )
 
 
+def static_text(name: str) -> str:
+    """One of the package's files."""
+    return (_FILES / name).read_text("utf-8")
+
+
 def static_file(name: str) -> Handler:
-    """A handler that serves one of the package's files."""
-    path = _FILES / name
+    """A handler that serves that file."""
 
     async def serve(request: web.Request) -> web.Response:
-        return web.Response(text=path.read_text("utf-8"), content_type=_TYPES[path.suffix])
+        return web.Response(text=static_text(name), content_type=_TYPES[Path(name).suffix])
 
     return serve
 
@@ -55,26 +59,21 @@ class Server:
 
     def __init__(self, routes: Mapping[str, Handler | Hub], access: Access, port: int) -> None:
         self._access = access
-        self._hubs = [route for route in routes.values() if isinstance(route, Hub)]
         self._socket = _listen(access.host, port)
         self.port: int = self._socket.getsockname()[1]
-
-        @web.middleware
-        async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
-            access.check(request)
-            return await handler(request)
-
-        app = web.Application(middlewares=[guarded])
+        names = [file.relative_to(_FILES).as_posix() for file in _FILES.rglob("*.*")]
+        self._routes = {**{STATIC + name: static_file(name) for name in names}, **routes}
+        app = web.Application()
         app.on_response_prepare.append(_add_headers)
-        for file in _FILES.rglob("*.*"):
-            name = file.relative_to(_FILES).as_posix()
-            app.router.add_get(STATIC + name, static_file(name))
-        for path, route in routes.items():
-            app.router.add_get(path, route.handle if isinstance(route, Hub) else route)
+        app.router.add_get("/{path:.*}", self._handle)
         self._runner = web.AppRunner(app, access_log=None, logger=_requests, shutdown_timeout=0.1)
         # Windows' default loop stops listening for good if a client resets while it is accepted.
         self._loop = asyncio.SelectorEventLoop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
+
+    def add_routes(self, routes: Mapping[str, Handler | Hub]) -> None:
+        """Serve these too from now on, where their paths are free. Any thread may call it."""
+        self._routes = {**routes, **self._routes}
 
     def url(self, path: str = "/") -> str:
         """The address of a page, with the token if there is one."""
@@ -102,13 +101,20 @@ class Server:
         self._thread.join()
         self._loop.close()
 
+    async def _handle(self, request: web.Request) -> web.StreamResponse:
+        self._access.check(request)
+        if (route := self._routes.get(request.path)) is None:
+            raise web.HTTPNotFound
+        return await (route.handle(request) if isinstance(route, Hub) else route(request))
+
     async def _start(self) -> None:
         await self._runner.setup()
         await web.SockSite(self._runner, self._socket).start()
 
     async def _stop(self) -> None:
-        for hub in self._hubs:
-            hub.close()
+        for route in self._routes.values():
+            if isinstance(route, Hub):
+                route.close()
         await self._runner.cleanup()
         # Closing handshakes that clients have left unanswered.
         tasks = asyncio.all_tasks() - {asyncio.current_task()}

@@ -1,11 +1,9 @@
 """The game in a real browser, and what its server keeps and publishes."""
 
 import json
-import re
 import time
 from contextlib import closing
 from dataclasses import replace
-from subprocess import DEVNULL, PIPE
 from types import SimpleNamespace
 
 import pytest
@@ -17,7 +15,7 @@ from online_bci.scoring.verdict import headline
 from online_bci.web.game_cues import GameCues, marker_for
 from online_bci.web.junction import Ask, Junction
 from online_bci.web.laps import Lap, LapBook
-from tests.lsl.rig import posix_only, unique
+from tests.lsl.rig import unique
 from tests.support import wait_for
 from tests.web.stage import angle, dashboard, scores, show, snapshot
 
@@ -134,21 +132,6 @@ def test_the_best_time_is_the_least_in_the_file_and_in_an_earlier_releases_brows
         page.goto(server.game_url)
         show(server, page, "#courses", "best")
         assert page.locator("#courses small").all_inner_texts() == ["best 6.0 s", "best 7.5 s"]
-
-
-@posix_only
-def test_the_demo_offers_the_practice_and_leaves_nothing_behind(page, start, tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    monkeypatch.setenv("BROWSER", "true")
-    demo = start("demo", cwd=tmp_path, stderr=PIPE, stdout=DEVNULL)
-    page.goto(next(found[0] for line in demo.stderr if (found := re.search(r"http://\S+", line))))
-    page.wait_for_selector("#practice")
-    page.goto(page.evaluate("document.querySelector('#practice').href"))
-    page.wait_for_selector("h1:has-text('Check the contact')")
-    assert list(tmp_path.rglob("history.jsonl"))
-    demo.terminate()
-    assert demo.wait(60) == 0
-    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,15 @@
-// The dashboard. At /game it has the game in it.
+// The dashboard. At /game it has the game in it and, in the demo, the demo's explanations.
 
+import { Demo } from "../demo/demo.js";
 import { Game } from "../game/game.js";
 import { $, connect, element, onKeys, write } from "../shared/page.js";
-import { startPilot } from "../game/pilot.js";
+import { Pilot } from "../game/pilot.js";
 import { Sensitivity } from "../shared/sensitivity.js";
 import { Traces } from "../shared/traces.js";
 
 const STATUSES = {
+  looking: "Looking for a stream",
+  starting: "Starting",
   ok: "✓ Decoding",
   artifact: "▲ Artefact",
   bad_signal: "▲ Bad signal",
@@ -14,16 +17,21 @@ const STATUSES = {
   late: "▲ Running late",
   gone: "▲ Not connected",
 };
+const CALM = ["ok", "looking", "starting"];
+const FIRST_WINDOW = 5000; // ms that a stream gets for it, beyond the window's own length
 const COMMAND_SHOWN = 2000; // ms
 const REFUSAL_SHOWN = 3000; // ms, as a single window is too short to read in
 const playing = location.pathname === "/game";
 
-let setup, traces, sensitivity, game, pilot, watchdog, cued;
+let setup, traces, sensitivity, game, pilot, watchdog, cued, connectedAt;
 let suspended = false;
 let last = { command: "none", at: -Infinity };
 let noticedUntil = 0;
 
-const send = connect("/page", receive, showGone);
+let send = () => {};
+const join = () => (send = connect("/page", receive, showGone));
+const demo = document.body.classList.contains("demo") ? new Demo(join) : null;
+if (!demo) join();
 
 function receive(message) {
   if (message.setup) build((setup = message.setup));
@@ -52,25 +60,36 @@ function build({ classes, simulated, practice, targets }) {
   $("#practice").hidden = !practice;
   $("#window").hidden = !targets.length;
   document.body.classList.toggle("flickers", playing && targets.length > 0);
-  traces = new Traces($("#traces"), setup, playing ? 4 : 16);
+  buildTraces();
   sensitivity = new Sensitivity(setup, send);
   if (!playing) return;
   if (game) game.configure(setup);
   else game = new Game(setup, send);
-  if (simulated) pilot ??= startPilot(game);
+  if (simulated) pilot ??= new Pilot(game);
+  if (demo) game.targets.keepStill("Only the simulated person sees these flicker.");
+}
+
+// Beside the game there is room only for the channels that matter most.
+function buildTraces() {
+  const [seconds, rows] = demo ? [4, setup.electrodes.length] : [8, playing ? 4 : 16];
+  const leading = playing ? setup.electrodes : [];
+  traces = new Traces($("#traces"), { ...setup, leading, seconds }, rows);
+  $("#traces").style.setProperty("--window", setup.window / seconds);
 }
 
 // Tells the server what the player should do and what flickers, when the cue changes or to show
 // that we are here.
 function sendCue(again = false) {
   if (!game) return;
-  const imagine = setup.simulated ? pilot() : game.cue;
+  const imagine = setup.simulated ? pilot.attempt() : game.cue;
   if (again || imagine !== cued) send({ imagine, flickering: game.targets.state.frequencies });
   cued = imagine;
 }
 
 function showNotice({ notice, decision }) {
-  const text = notice && decision.reason !== "chance" ? `▲ ${notice}` : ""; // #silent says that
+  const calm = decision.reason === "settling";
+  const text = notice && decision.reason !== "chance" ? (calm ? "" : "▲ ") + notice : ""; // #silent says that
+  if (text) $("#notice").className = calm ? "soft" : "warn";
   if (text) noticedUntil = performance.now() + (decision.status === "ok" ? 0 : REFUSAL_SHOWN);
   if (text || performance.now() >= noticedUntil) write($("#notice"), text);
 }
@@ -84,9 +103,19 @@ function showMeters(probabilities, evidence) {
   }
 }
 
+// Until the first window, no signal is no fault, unless a stream that was found stays silent.
+function statusOf({ decision, counters, stream }) {
+  if (decision.status !== "no_signal" || decision.reason === "daemon" || counters.windows) {
+    return decision.status;
+  }
+  connectedAt = stream ? (connectedAt ?? performance.now()) : undefined;
+  if (!stream) return "looking";
+  return performance.now() - connectedAt < 1000 * setup.window + FIRST_WINDOW ? "starting" : "no_signal";
+}
+
 function showStatus(status, sentence) {
   write($("#status"), STATUSES[status]);
-  $("#status").classList.toggle("warn", status !== "ok");
+  $("#status").classList.toggle("warn", !CALM.includes(status));
   write($("#stream"), sentence);
   $("#suspend").disabled = $("#sensitivity").inert = status === "gone";
 }
@@ -110,9 +139,12 @@ function showCommand(command, idleText) {
 function show(snapshot) {
   const { decision, counters, delay, signal } = snapshot;
   suspended = snapshot.suspended;
-  showStatus(decision.status, snapshot.stream_state);
+  showStatus(statusOf(snapshot), snapshot.stream_state);
   showCommand(decision.command, suspended && "Suspended");
   showNotice(snapshot);
+  demo?.show(decision);
+  if (demo) paint($("#label"), decision.label);
+  pilot?.hear(decision.command);
   sensitivity.show(snapshot.false_commands);
   game?.follow(snapshot);
   sendCue(true);
@@ -156,9 +188,7 @@ $("#window").onclick = (event) => {
   if (open(event.target.href, "targets", "popup,width=640,height=440")) event.preventDefault();
 };
 $("#figures").hidden = playing;
-if (playing) {
-  $("#rules").before($("#notice"), $("#silent")); // where the player is looking
-  setInterval(sendCue, 50);
-}
+if (playing && !demo) $("#rules").before($("#notice"), $("#silent")); // where the player is looking
+if (playing) setInterval(sendCue, 50);
 $("#suspend").onclick = () => send({ suspend: !suspended });
 onKeys({ " ": () => $("#suspend").click(), escape: () => send({ suspend: true }) });

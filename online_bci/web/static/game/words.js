@@ -6,7 +6,6 @@ export const IMAGINING = {
   rest: "relax",
   resting: "relaxing",
   stay: "stay relaxed",
-  choice: "the person’s imagery",
 };
 
 export const LOOKING = {
@@ -15,7 +14,6 @@ export const LOOKING = {
   rest: "watch the chair",
   resting: "watching the chair",
   stay: "keep watching the chair",
-  choice: "where the person looks",
 };
 
 export function capitalised(text) {

@@ -44,6 +44,7 @@ export class Targets {
   state = { mode: "off", frequencies: {}, refresh: null, dropped: 0, problem: "" };
   #targets = [];
   #mode = "off";
+  #whyStill = null;
   #dropped = 0;
   #flickering = false;
   #clock = new FrameClock();
@@ -91,6 +92,12 @@ export class Targets {
     });
     this.container.append(...this.#targets.map(({ node }) => node));
     this.#layOut();
+  }
+
+  // Goes on as with the person's own lights, and says `why` instead. Flicker still needs consent.
+  keepStill(why) {
+    this.#whyStill = why;
+    this.#choose("own");
   }
 
   mark(cued) {
@@ -152,7 +159,8 @@ export class Targets {
 
   #describe({ mode, refresh, dropped, problem }) {
     const measured = refresh ? `${refresh} frames a second, ${dropped} dropped` : "Measuring the screen";
-    const usual = mode === "own" ? "Run your own lights at these frequencies." : measured;
+    const still = this.#whyStill ?? "Run your own lights at these frequencies.";
+    const usual = mode === "own" ? still : measured;
     write(this.#status, problem ? `▲ ${problem}` : usual);
     write(this.#stop, mode === "own" ? "Change" : "Stop (Esc)");
     this.#status.className = problem ? "warn" : "soft";

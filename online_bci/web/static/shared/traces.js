@@ -8,8 +8,8 @@ const FINE = ["ok", "good"];
 
 // One channel's last seconds, filtered to about 1-30 Hz for the eye.
 class Trace {
-  constructor(rate) {
-    this.samples = new Float32Array(Math.round(SECONDS * rate)).fill(NaN);
+  constructor(rate, seconds) {
+    this.samples = new Float32Array(Math.round(seconds * rate)).fill(NaN);
     [this.slow, this.fast] = [1, 30].map((hertz) => 1 - Math.exp((-2 * Math.PI * hertz) / rate));
     this.level = NaN;
   }
@@ -45,12 +45,14 @@ function roundUp(value) {
 
 export class Traces {
   // Fills the element `card`, and shows `rows` channels at a time. With the signal's `unit`, it
-  // gives the scale.
-  constructor(card, { channels, kinds, rate, unit }, rows) {
+  // gives the scale. The channels that are named in `leading` come first.
+  constructor(card, { channels, kinds, rate, unit, leading = [], seconds = SECONDS }, rows) {
     Object.assign(this, { channels, kinds, rate, unit, rows, first: 0, states: [], nextFrame: 0 });
+    const leads = (row) => leading.includes(channels[row]);
+    this.order = [...channels.keys()].sort((a, b) => leads(b) - leads(a));
     this.spans = new Map(); // by kind, the signal that the height of a row stands for
     this.scale = element("p", "soft scale");
-    this.traces = channels.map(() => new Trace(rate));
+    this.traces = channels.map(() => new Trace(rate, seconds));
     this.summary = element("p", "push");
     this.names = element("ul", "");
     this.canvas = element("canvas", "");
@@ -62,7 +64,7 @@ export class Traces {
       this.draw();
     };
     card.replaceChildren(
-      element("div", "row", element("h2", "", `Signal, last ${SECONDS} s`), this.summary, more),
+      element("div", "row", element("h2", "", `Signal, last ${seconds} s`), this.summary, more),
       element("div", "plot", this.names, this.canvas),
       ...(unit ? [this.scale] : []),
     );
@@ -109,7 +111,7 @@ export class Traces {
   }
 
   get visible() {
-    return [...this.channels.keys()].slice(this.first, this.first + this.rows);
+    return this.order.slice(this.first, this.first + this.rows);
   }
 
   // Asks for a drawing. Messages can come faster than a busy machine draws, so drawing gets at
