@@ -110,7 +110,8 @@ class Programme:
         tasks = {label: self.paradigm.tasks.of(label) for label in [*classes, REST]}
         words = vars(self.paradigm.words)
         cursor = {"goals": self._goals(classes), "aim": _CURSOR.format_map(words)}
-        return (cursor if kind in WITH_FEEDBACK else {}) | {
+        return {
+            **(cursor if kind in WITH_FEEDBACK else {}),
             "title": TITLES[kind],
             "message": _BRIEFINGS[kind].format_map(words),
             "cards": cards(_EVERYDAY if resting else tasks),

@@ -24,12 +24,12 @@ from tests.support import COMMAND, DATA
 from tests.web.participant import PIPED, Participant
 
 # Notes how often the cursor moves, how long the pauses for training are, and when the page stalls.
-WATCH = """() => {
+WATCH = """async () => {
   const seen = (window.seen = { moves: [], training: [], stall: 0 });
   let since = 0, phase, moves = 0, shownAt = null, tick = performance.now();
   const cursor = document.querySelector("#cursor");
-  const styles = { subtree: true, attributeFilter: ["style"] };
-  new MutationObserver(() => moves++).observe(cursor, styles);
+  const { prototype } = (await import("/static/shared/cursor.js")).Cursor, { move } = prototype;
+  prototype.move = function (progress) { moves++; move.call(this, progress); };
   new MutationObserver(() => {
     const now = performance.now();
     if (!cursor.hasAttribute("hidden")) [shownAt, moves] = shownAt ? [shownAt, moves] : [now, 0];
