@@ -9,6 +9,7 @@ from typing import Any, Self
 from online_bci.channels.sources import SortedChannels
 from online_bci.lsl.outlets import MarkerOutlet
 from online_bci.lsl.recorder import Recorder
+from online_bci.lsl.remarks import Remarks
 from online_bci.practice.contact import ContactCheck
 from online_bci.practice.interface import Stopped, UserInterface
 from online_bci.recordings.cues import cue_stream
@@ -40,6 +41,7 @@ class Session:
             self.show_contact()
             self.ui.tick()
         self._cues = self._stack.enter_context(closing(MarkerOutlet(cue_stream(self.stream))))
+        self.remarks = self._stack.enter_context(closing(Remarks(self.stream)))
         self._record_cue = self._recorder.add_stream(self._cues.xml)
 
     def mark(self, marker: str, timestamp: float) -> None:

@@ -158,6 +158,8 @@ class Conductor:
             raise _Interrupted("The flicker has stopped")
         if not signal.flowing or signal.connections != self._connection:
             raise _Interrupted("The signal was lost")
+        if self.session.remarks.latest:
+            raise _Interrupted("The stand-in has no trial for that cue")
         faults = contact.faults
         # One that was mended is watched again. Noise comes and goes, and would never let up.
         self._borne = {
@@ -176,6 +178,7 @@ class Conductor:
             message = "Go on when you are ready." if ready else self.session.signal.state
             if ready and self.session.contact.faults:
                 message = "Mend the marked electrodes if you can, then go on."
+            message = self.session.remarks.latest or message
             self.session.ui.show(
                 "paused",
                 title=title,
@@ -188,6 +191,7 @@ class Conductor:
             action = self.session.ui.tick()
             if action == "train" or (action == "start" and ready):
                 self._borne |= self.session.contact.faults
+                self.session.remarks.latest = ""
                 if self.feedback:
                     self.feedback.restart()
                 return action

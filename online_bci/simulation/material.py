@@ -18,15 +18,19 @@ SHORTEST = 1.0  # s; a shorter stretch would be mostly joins
 
 
 class Attempt(NamedTuple):
-    """One real trial from its cue on, and the pause that followed it: (channels, samples) each."""
+    """One real trial from its cue on, and the pause that followed it: (channels, samples) each.
 
-    imagery: np.ndarray
+    `run` is the number of its recording.
+    """
+
+    task: np.ndarray
     recovery: np.ndarray
+    run: int
 
 
 @dataclass
 class Material:
-    """The `attempts` by class and the stretches of `rest`, in the recorded order and SI units.
+    """The `attempts` by class and those of `rest`, in the recorded order and SI units.
 
     `frequencies` has those of the classes that were looked at as flickering targets.
     """
@@ -35,7 +39,7 @@ class Material:
     kinds: list[str]
     rate: float
     attempts: dict[str, list[Attempt]] = field(default_factory=dict)
-    rest: list[np.ndarray] = field(default_factory=list)
+    rest: list[Attempt] = field(default_factory=list)
     frequencies: dict[str, float] = field(default_factory=dict)
 
 
@@ -62,11 +66,10 @@ def cut_material(
         if not np.isfinite(piece).all() or end - first < SHORTEST * rate:
             continue
         piece = (piece - piece.mean(axis=1, keepdims=True)).astype(np.float32)
-        if trial.label == REST:
-            material.rest.append(piece)
-        else:
-            attempt = Attempt(piece[:, : end - first], piece[:, end - first :])
-            material.attempts.setdefault(trial.label, []).append(attempt)
+        kept = (
+            material.rest if trial.label == REST else material.attempts.setdefault(trial.label, [])
+        )
+        kept.append(Attempt(piece[:, : end - first], piece[:, end - first :], trial.recording))
     if not material.rest:
         _rest_from_pauses(material)
     files = listing(recording.name for recording in recordings)
@@ -96,7 +99,7 @@ def _common_channels(recordings: Sequence[Recording]) -> Material:
 def _rest_from_pauses(material: Material) -> None:
     """Where no rest was cued, the pauses after the trials are all that there is."""
     for attempts in material.attempts.values():
-        for index, (imagery, recovery) in enumerate(attempts):
+        for index, (task, recovery, run) in enumerate(attempts):
             if recovery.shape[1] >= SHORTEST * material.rate:
-                material.rest.append(recovery)
-                attempts[index] = Attempt(imagery, recovery[:, :0])
+                material.rest.append(Attempt(recovery, recovery[:, :0], run))
+                attempts[index] = Attempt(task, recovery[:, :0], run)

@@ -17,6 +17,7 @@ from online_bci.lsl.discovery import Finder
 from online_bci.lsl.inlet import Inlet, StreamLost
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import MarkerOutlet, SignalOutlet
+from online_bci.lsl.remarks import remarks_outlet
 from online_bci.recordings.cues import (
     CANCEL,
     CROSS,
@@ -70,6 +71,7 @@ class Amplifier:
             name, person.channels, person.rate, kinds=person.kinds, units=units
         )
         self._markers = MarkerOutlet(f"{name}-markers")
+        self._remarks = remarks_outlet(name) if isinstance(person, StandIn) else None
 
     def __enter__(self) -> Self:
         return self
@@ -77,6 +79,8 @@ class Amplifier:
     def __exit__(self, *exception: object) -> None:
         self._signal.close()
         self._markers.close(linger=0)
+        if self._remarks:
+            self._remarks.close(linger=0)
 
     def direct(self, marker: str | None) -> None:
         """From any thread: act on a marker until told otherwise. None resumes the own trials."""
@@ -128,6 +132,8 @@ class Amplifier:
             self._publish(targets_marker(self.person.frequencies))
         self.person.act_on(marker)
         self.cues.append((self._publish(marker), marker))
+        if self._remarks and isinstance(self.person, StandIn) and self.person.unanswered:
+            self._remarks.push_sample([self.person.unanswered], now())
 
     def _publish(self, marker: str) -> float:
         timestamp = self._start + self._sent / self.person.rate

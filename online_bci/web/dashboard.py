@@ -118,7 +118,7 @@ class Dashboard:
         self._cues.expire(self._model.hop)
         if self._pages.count:
             signal = None if snapshot.signal is None else self._thinner.pack(snapshot.signal)
-            notice = SENTENCES.get(snapshot.decision.reason or "", "")
+            notice = SENTENCES.get(snapshot.decision.reason or "", self._cues.remark)
             answering = self._junction.progress if self._junction else {}
             extras = {"signal": signal, "notice": notice, "answering": answering}
             self._pages.send({"snapshot": vars(snapshot) | extras})

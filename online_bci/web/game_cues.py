@@ -6,6 +6,7 @@ import time
 from online_bci.errors import BCIError
 from online_bci.lsl.library import now
 from online_bci.lsl.outlets import MarkerOutlet
+from online_bci.lsl.remarks import Remarks
 from online_bci.recordings.cues import CUE, PAUSE, REST, cue_stream
 
 logger = logging.getLogger(__name__)
@@ -25,6 +26,7 @@ class GameCues:
 
     def __init__(self) -> None:
         self._outlet: MarkerOutlet | None = None
+        self._remarks: Remarks | None = None
         self._stream = ""
         self._sent: tuple[str, ...] = ()
         self._heard = 0.0
@@ -42,6 +44,11 @@ class GameCues:
                 self._outlet.push(marker, now())
         self._sent = markers
 
+    @property
+    def remark(self) -> str:
+        """What a stand-in has said to a cue that it could not follow, if anything."""
+        return self._remarks.latest if self._remarks else ""
+
     def expire(self, hop: float) -> None:
         """Leave the network once no game has been heard for a while."""
         if time.monotonic() - self._heard > hop + _LEASE:
@@ -51,11 +58,13 @@ class GameCues:
         """Leave the network, until the next cue."""
         if self._outlet:
             self._outlet.close(linger=0)
-        self._outlet, self._stream, self._sent = None, "", ()
+        if self._remarks:
+            self._remarks.close()
+        self._outlet, self._remarks, self._stream, self._sent = None, None, "", ()
 
     def _open(self, stream: str) -> None:
         self.close()
-        self._stream = stream
+        self._stream, self._remarks = stream, Remarks(stream)
         try:
             self._outlet = MarkerOutlet(cue_stream(stream))
         except BCIError as error:

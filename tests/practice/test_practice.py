@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,7 +20,10 @@ from online_bci.recordings.cues import Timing
 from online_bci.recordings.formats.xdf.writer import XdfWriter
 from online_bci.recordings.trials import find_trials
 from online_bci.recordings.writing import write_recording
+from online_bci.simulation.material import cut_material
 from online_bci.simulation.run import simulate_recording
+from online_bci.simulation.stand_in import StandIn
+from online_bci.sources.amplifier import simulate
 from online_bci.threads import alongside
 from tests.cli.in_process import call
 from tests.lsl.rig import unique
@@ -51,6 +55,17 @@ def test_unnamed_channels_are_named_once_and_the_recordings_carry_the_names(tmp_
     assert channel_names(tmp_path / "A") == muse
     [path] = tmp_path.glob("A/recordings/*.xdf")
     assert read_recording(path).channels == muse
+
+
+def test_the_page_says_when_a_stand_in_has_run_out_of_trials(tmp_path):
+    material = cut_material([simulate_recording(minutes=1, **HEAD)])
+    del material.attempts["left"][1:]
+    amplifier = partial(simulate, StandIn(material), name := unique(), 0, None)
+    sitting = session(tmp_path, name, trials=20, classes=["left", "rest"])
+    with alongside(threading.Event(), amplifier), sitting as page:
+        page.at("contact", "start")
+        page.at("brief", "start")
+        assert 'trials of "left" have run out' in page.at("paused")["message"]
 
 
 def test_dead_electrodes_a_restart_and_a_full_disk_all_lead_to_a_pause(tmp_path, monkeypatch):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -38,10 +39,11 @@ def test_each_trial_answers_one_cue_and_is_followed_by_its_own_pause(caplog):
     markers = ["cue/right", "end", "cue/left", "end", "cue/left", "end"]
     assert [heard(stand_in, marker)[0] for marker in markers] == [16, 17, 12, 13, 18, 19]
     assert "run out" not in caplog.text
-    assert heard(stand_in, "cue/left") == [14]  # rest
-    assert 'The trials of "left" have run out' in caplog.text
-    assert heard(stand_in, "cue/feet") == [14]
-    assert 'no trials of "feet"' in caplog.text
+    assert not stand_in.unanswered
+    assert heard(stand_in, "cue/left") == [15]  # the pause after a rest
+    assert 'trials of "left" have run out' in caplog.text and stand_in.unanswered in caplog.text
+    assert heard(stand_in, "cue/feet") == [21]
+    assert 'no trials of "feet"' in caplog.text and stand_in.unanswered in caplog.text
 
 
 def test_a_cue_that_lasts_is_tried_again_after_a_pause():
@@ -51,13 +53,35 @@ def test_a_cue_that_lasts_is_tried_again_after_a_pause():
 
 def test_waiting_spends_no_rest_and_repeated_rest_is_announced(caplog):
     stand_in = StandIn(cut_material([recording()]))
-    assert set(heard(stand_in, "pause", 60)) == {10, 11}
-    assert heard(stand_in, "cue/rest", 2) == [14, 14]
-    heard(stand_in, "pause")
-    assert list(dict.fromkeys(heard(stand_in, "rest", 12))) == [14, 15, 20, 21, 24]
+    assert set(heard(stand_in, "pause", 60)) == {11, 15, 21}
+    assert heard(stand_in, "cue/rest", 2) == [10, 10]
+    heard(stand_in, "cross", 9)
+    assert [hz for hz, _ in groupby(heard(stand_in, "rest", 18))] == [
+        14,
+        15,
+        20,
+        21,
+        24,
+        10,
+        11,
+    ]
     assert "rest has run out" not in caplog.text
-    assert 14 in heard(stand_in, "rest", 4)
+    assert 10 in heard(stand_in, "rest", 4)
     assert "rest has run out" in caplog.text
+
+
+def test_trials_are_played_amid_the_rest_of_their_own_run():
+    quiet, loud = recording(), recording()
+    loud.segments[0].signal *= 10
+    stand_in = StandIn(cut_material([quiet, loud]))
+
+    def is_loud(marker):
+        heard(stand_in, marker)
+        return stand_in.emit(RATE).std() > 2e-5
+
+    markers = ["rest", "pause"] * 12 + ["cue/left", "end", "rest", "cue/left"]
+    assert not any(map(is_loud, markers))
+    assert all(map(is_loud, ["rest", "pause", "cue/left", "rest"]))
 
 
 def test_joins_have_no_step_and_chunks_change_nothing():
@@ -121,7 +145,7 @@ def test_a_target_gets_the_trials_of_its_frequency_and_the_look_goes_on():
     stand_in = StandIn(cut_material([recording(LIGHTS)]))
     stand_in.see({"left": 17, "right": 13})
     assert heard(stand_in, "cue/left") == [14]
-    assert heard(stand_in, "end") == [18]  # rest, as the gaze may have stayed in the pause
+    assert heard(stand_in, "end") == [11]  # after rest, as the gaze may have stayed in its own
     assert list(dict.fromkeys(heard(stand_in, "cue/right", 7))) == [12, 16]
     assert heard(stand_in, "cue/left", 2) == [14, 14]  # what was left of that trial
 
@@ -133,7 +157,8 @@ def test_a_frequency_that_was_not_recorded_gets_rest_and_advice(labels, flag, ca
     stand_in = StandIn(cut_material([recording(labels)]))
     stand_in.see({"left": 11, "right": 17})
     assert "no trials at 11" in caplog.text and f"pass {flag} to `start`" in caplog.text
-    assert heard(stand_in, "cue/left") == heard(StandIn(cut_material([recording(labels)])), "rest")
+    assert heard(stand_in, "cue/left")[0] % 2  # a pause
+    assert "no trials at 11" in stand_in.unanswered
 
 
 @pytest.mark.parametrize("marker", ["pause", "rest"])

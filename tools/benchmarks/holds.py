@@ -16,7 +16,10 @@ Thought = tuple[float, str]  # its start in seconds, and its class
 def spliced(run: bci.Recording, cues: dict) -> tuple[np.ndarray, list[Thought]]:
     """The run's signal, and then pauses and long thoughts by turns. No trial is in two thoughts."""
     material = cut_material([run], cues["events"], cues["rest"])
-    splicer, rest = Splicer(run.segments[0].signal, run.rate), cycle(material.rest)
+    splicer, rest = (
+        Splicer(run.segments[0].signal, run.rate),
+        cycle(each.task for each in material.rest),
+    )
     parts, thoughts = [splicer.take(splicer.left)], []
 
     def play(pieces, seconds: float) -> None:
@@ -27,7 +30,7 @@ def spliced(run: bci.Recording, cues: dict) -> tuple[np.ndarray, list[Thought]]:
             wanted -= parts[-1].shape[1]
 
     for name, attempts in material.attempts.items():
-        trials = [attempt.imagery for attempt in attempts]
+        trials = [attempt.task for attempt in attempts]
         each = int(THOUGHT * run.rate // (min(t.shape[1] for t in trials) - 0.2 * run.rate)) + 1
         for first in range(0, len(trials) - each + 1, each):
             play(rest, PAUSE)
