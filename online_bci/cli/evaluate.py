@@ -32,7 +32,7 @@ def command(
     from online_bci.people.folder import model_file
     from online_bci.recordings.reading import read_recording
     from online_bci.scoring.evaluation import evaluate
-    from online_bci.scoring.verdict import figures, headline
+    from online_bci.scoring.verdict import figures, grounds, headline, steering
 
     with prints_aside():
         loaded = load_model(model_file(model), trust=trust)
@@ -49,5 +49,8 @@ def command(
     if as_json:
         show_json(scores)
         return
-    show("\n".join([headline(scores), *figures(scores, loaded.above_chance or insist)]))
+    said = [headline(scores), *figures(scores, loaded.above_chance or insist)]
+    if scores["trials"] and scores["steering"] != steering(loaded.scores):
+        said.insert(1, f"That is not the calibration's verdict. {grounds(scores)}")
+    show("\n".join(said))
     show_confusion(scores)

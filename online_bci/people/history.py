@@ -91,13 +91,15 @@ class Run(_Entry, tag="run"):
 
 
 class Result(msgspec.Struct, frozen=True):
-    """One trial with feedback: its first `command`, so many `seconds` after the `cue`, and the
-    class that its windows `favoured`. The last is None where no window was sound."""
+    """One trial with feedback: its first `command`, so many `seconds` after the `cue`, the class
+    that its windows `favoured`, and the `answer` that a question at the cue would have got. The
+    last two are None where no window was sound."""
 
     cue: str
     command: str | None
     seconds: float | None
     favoured: str | None
+    answer: str | None = None
 
 
 class Recorded(_Entry, tag="recorded"):

@@ -3,11 +3,11 @@
 from typing import Any
 
 from online_bci.limits import LEAST_TRIALS
-from online_bci.people.history import History
+from online_bci.people.history import History, Run
 from online_bci.practice.learning import Learner
 from online_bci.practice.programme import TITLES
-from online_bci.practice.review import Advice, RunSummary, advise, run_rows
-from online_bci.scoring.verdict import headline, steering
+from online_bci.practice.review import Advice, RunSummary, advise, estimates, run_rows
+from online_bci.scoring.verdict import grounds, headline, steering
 from online_bci.text import listing
 
 # Each action's button and key.
@@ -90,14 +90,12 @@ class Break:
     def view(self) -> dict[str, Any]:
         """What the page shows."""
         run = self._today[-1][0] if self._today else None
-        score = self._scores.get(run.file) if run else None
         state = "left out" if run and run.file in self._history.left_out else "done"
         words = self._paradigm.words
         buttons = _BUTTONS | {"classes": (words.change, "I")}
         return {
             "title": f"{TITLES[run.kind]} {state}" if run else "Ready when you are",
-            "figures": score.figures() if score else [],
-            "summary": score.sentence() if score else "",
+            **self._figures(run),
             "headline": headline(self._model.scores) if self._model else "",
             "warnings": " ".join(self._warnings),
             "notes": self._notes(),
@@ -107,9 +105,21 @@ class Break:
             "runs": run_rows(self._history),
         }
 
+    def _figures(self, run: Run | None) -> dict[str, Any]:
+        if run and (score := self._scores.get(run.file)):
+            return {"figures": score.figures(), "summary": score.sentence()}
+        if run and run.kind == "first" and run.file in self._counting and self._model:
+            summary = "These are estimates: each trial was scored by a model that never saw it."
+            return {"figures": estimates(self._model.scores), "summary": summary}
+        return {"figures": [], "summary": ""}
+
     def _notes(self) -> list[str]:
-        """What else there is to know of the model."""
+        """The reason for the verdict, and what else there is to know of the model."""
         if not self._model:
             return []
-        unused = [name for name in self._model.montage if name in self._model.scores["left_out"]]
-        return [f"It does without {listing(unused)}, for poor contact."] if unused else []
+        scores = self._model.scores
+        changed = self._learner.former_verdict not in (None, steering(scores))
+        notes = ["The latest run has changed this verdict. " * changed + grounds(scores)]
+        if unused := [name for name in self._model.montage if name in scores["left_out"]]:
+            notes.append(f"It does without {listing(unused)}, for poor contact.")
+        return notes

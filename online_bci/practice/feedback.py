@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from online_bci.decoding.commands.asking import SECONDS, Question, respondent
 from online_bci.decoding.decision import Decision
 from online_bci.decoding.decoder import Decoder
 from online_bci.decoding.reasons import MISLEADING, SENTENCES
@@ -12,6 +14,7 @@ from online_bci.model.classes import NONE, REST
 from online_bci.model.model import Model
 from online_bci.people.history import Result
 from online_bci.recordings.timeline import REACTION
+from online_bci.scoring.choices import options_of
 
 GRACE = 1.0  # s after a trial's end in which a command still belongs to it
 _CURSOR_HOP = 0.1  # s
@@ -113,7 +116,17 @@ class Feedback:
             command=fired[0][1] if fired else None,
             seconds=round(fired[0][0] - start, 2) if fired else None,
             favoured=max(support, key=support.__getitem__) if inside else None,
+            answer=self._answer(start, end),
         )
         self.results.append(result)
         self._decisions.clear()
         return outcome(result)
+
+    def _answer(self, start: float, end: float) -> str | None:
+        """What a question at the cue would have got."""
+        model = respondent(self._model)
+        seconds = max(min(SECONDS, end - start), model.shortest_question)
+        question = Question(options_of(model.classes), start, seconds)
+        for time, decision in self._decisions:
+            question.add(replace(decision, time=time), model)
+        return question.leader.choice

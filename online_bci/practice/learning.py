@@ -22,6 +22,7 @@ from online_bci.recordings.trials import find_trials
 from online_bci.scoring.accuracy import outcomes
 from online_bci.scoring.artifacts import findings_of
 from online_bci.scoring.evaluation import evaluate
+from online_bci.scoring.verdict import steering
 from online_bci.training.calibration import Calibration, run_calibration
 from online_bci.training.estimator import Estimator
 from online_bci.training.recipe import load_recipe
@@ -31,6 +32,8 @@ logger = logging.getLogger(__name__)
 _FADE_A_RUN, _FADE_A_SESSION = 0.95, 0.6
 _FORGOTTEN = 0.05  # a run that weighs less would cost time and change nothing
 _HELD_OUT = 1 / 3  # of the latest run, to compare a new model with an earlier day's
+# Of those few trials. The new model goes on to learn them too, so luck alone must not bar it.
+_CLEARLY_BETTER = 0.3
 
 Progress = Callable[[float], None]
 
@@ -62,6 +65,7 @@ class Learner:
         trust: bool = False,
     ) -> None:
         self.latest: tuple[Path, Calibration] | None = None  # the last model that was adopted
+        self.former_verdict: str | None = None  # the `steering` of the model before the latest
         self._folder, self._history = folder, folder.history
         self._channels, self._rate, self._enough = channels, rate, enough
         self._estimator, self._trust, self._has_warned = estimator, trust, False
@@ -122,7 +126,7 @@ class Learner:
         return bool(self._history.classes) and not fresh and not self.lacking()
 
     def learn(self, progress: Progress) -> Learned:
-        """Train and save a model. It replaces an earlier day's unless it is worse today."""
+        """Train and save a model. It replaces an earlier day's unless that steers better today."""
         runs, current = self.training_runs(), self.current()
         loaded = self._gather(runs)
         today = [m for m in loaded if m.source.session == self._history.session]
@@ -141,10 +145,11 @@ class Learner:
             classes=self._history.classes,
             channels=calibration.model.channels,
             runs=_files(runs),
-            current=held_out is None or held_out[0] >= held_out[1],
+            current=held_out is None or held_out[1] - held_out[0] < _CLEARLY_BETTER,
             held_out=held_out,
             warnings=[finding.warning for finding in findings if finding.warning],
         )
+        self.former_verdict = steering(current.model.scores) if current else None
         if learned.current:
             self.latest = path, calibration
         self._folder.add(learned)
@@ -211,32 +216,38 @@ class Learner:
     def _compare(
         self, old: Model, loaded: list[LoadedRun], latest: LoadedRun, progress: Progress
     ) -> tuple[float, float] | None:
-        """The shares of windows right in the end of the latest run: under a model trained on all
-        before it, and under the old one. None where that leaves too little to train on."""
+        """Hits less wrong commands, as shares of the latest run's last trials: under a model
+        trained on all before them, and under the old one. None where those are too few."""
         try:
             head, tail = self._split(latest.recording)
             rest = [replace(each, recording=head) if each is latest else each for each in loaded]
             new = self._train(rest, progress).model
         except BCIError:
             return None
-        scores = [evaluate(model, [tail], insist=True)["window_accuracy"] for model in (new, old)]
-        return round(scores[0], 3), round(scores[1], 3)
+        return _gain(new, tail), _gain(old, tail)
 
     def _split(self, recording: Recording) -> tuple[Recording, Recording]:
-        """Cut a run just before the first of its held-out trials."""
+        """A run up to the first of its held-out trials, and the whole of it with only those.
+
+        The second keeps its start, from which a decoder learns the level of rest.
+        """
         trials = find_trials([recording], rest=REST, classes=[*self._history.classes, REST]).trials
         first = trials[-max(1, round(_HELD_OUT * len(trials)))]
         index, part = first.segment, recording.segments[first.segment]
         sample = max(1, round((first.cue - 1) * recording.rate))
         cut = sample / recording.rate
         earlier = [event for event in part.events if event.onset < cut]
-        later = [replace(e, onset=e.onset - cut) for e in part.events if e.onset >= cut]
         head = Segment(part.signal[:, :sample], earlier, part.start)
-        tail = Segment(part.signal[:, sample:], later, part.start + cut)
+        tail = replace(part, events=[event for event in part.events if event.onset >= cut])
         return (
             replace(recording, segments=[*recording.segments[:index], head]),
             replace(recording, segments=[tail, *recording.segments[index + 1 :]]),
         )
+
+
+def _gain(model: Model, recording: Recording) -> float:
+    commands = evaluate(model, [recording])["commands"]
+    return round((commands["hit_rate"] or 0) - (commands["wrong_rate"] or 0), 3)
 
 
 def _events(classes: list[str]) -> dict[str, str]:

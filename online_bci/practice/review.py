@@ -3,54 +3,53 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from online_bci.model.classes import REST
 from online_bci.paradigms.paradigm import Paradigm
 from online_bci.people.history import History, Learned, Result
 from online_bci.practice.feedback import outcome
 from online_bci.practice.programme import TITLES
-from online_bci.scoring.chance import significance
+from online_bci.scoring.choices import options_of
+from online_bci.scoring.verdict import is_distinct
 
-_GOOD_HITS, _FEW_WRONG = 0.7, 0.15  # of a run after which the game is fun
 _PATIENCE, _TIRING = 3, 6  # feedback runs in a session: without a gain, and at all
 _TELLING, _NEAR_CHANCE = 15, 0.12  # trials, and a share of them
 
 
 @dataclass(frozen=True)
 class RunSummary:
-    """Trials with feedback. `hit` and `wrong` are shares of those with a class. `accuracy` is the
-    share in which the windows favoured the cued class, with every class weighing the same."""
+    """Trials with feedback. `hit` and `wrong` are shares of those with a class. `accuracy` is that
+    of the asked choices, as `evaluate` counts it, and `chance` what guessing gets."""
 
     counts: Counter[str]
     hit: float
     wrong: float
     accuracy: float
     chance: float
-    above_chance: bool
 
     @classmethod
     def of(cls, results: Sequence[Result], classes: list[str]) -> "RunSummary":
         """`classes` are those of the run, without rest."""
-        names, counts = [*classes, REST], Counter(map(outcome, results))
-        imagined = max(1, counts["hit"] + counts["wrong"] + counts["miss"])
-        labels = np.array([names.index(result.cue) for result in results])
-        shares = np.array(
-            [[r.favoured == n if r.favoured else 1 / len(names) for n in names] for r in results],
-            float,
+        options, counts = options_of([*classes, REST]), Counter(map(outcome, results))
+        imagined, chance = (
+            max(1, counts["hit"] + counts["wrong"] + counts["miss"]),
+            1 / len(options),
         )
-        accuracy = np.mean([shares[labels == label, label].mean() for label in set(labels)])
-        hit, wrong = counts["hit"] / imagined, counts["wrong"] / imagined
-        above = significance(shares, labels).p <= 0.05
-        return cls(counts, hit, wrong, float(accuracy), 1 / len(names), above)
+        correct = [r.answer == r.cue if r.answer else chance for r in results if r.cue in options]
+        accuracy = fmean(correct or [chance])
+        return cls(counts, counts["hit"] / imagined, counts["wrong"] / imagined, accuracy, chance)
 
     @property
-    def shows_no_control(self) -> bool:
+    def is_distinct(self) -> bool:
+        """Whether the classes were told apart well enough to steer when asked."""
+        return is_distinct(self.accuracy, self.chance)
+
+    @property
+    def is_at_chance(self) -> bool:
         """Whether it is near chance, and long enough for that not to be bad luck alone."""
-        near = not self.above_chance and self.accuracy < self.chance + _NEAR_CHANCE
-        return near and self.counts.total() >= _TELLING
+        return self.accuracy < self.chance + _NEAR_CHANCE and self.counts.total() >= _TELLING
 
     def figures(self) -> list[dict[str, str]]:
         """The large numbers after a run."""
@@ -65,12 +64,21 @@ class RunSummary:
         return [*figures, quiet] if rested else figures
 
     def sentence(self) -> str:
-        """How the labels did against chance, which tells of control even before commands come."""
-        beats = "beats" if self.above_chance else "does not beat"
+        """How the asked choices did, which tells of control even before commands come."""
         return (
-            f"The model leaned towards the cue in {self.accuracy:.0%} of the trials. Chance is "
-            f"{self.chance:.0%}, and this run {beats} it."
+            f"Asked to choose at each cue, the model was correct in {self.accuracy:.0%} of the "
+            f"trials. Guessing gets {self.chance:.0%}."
         )
+
+
+def estimates(scores: dict[str, Any]) -> list[dict[str, str]]:
+    """The large numbers after a run without feedback, from the model's held-out scores."""
+    shares = {
+        "would hit": scores["commands"]["hit_rate"],
+        "wrong": scores["commands"]["wrong_rate"],
+        "correct when asked": scores["asked"]["accuracy"],
+    }
+    return [{"value": f"{share or 0:.0%}", "name": name} for name, share in shares.items()]
 
 
 class Advice(NamedTuple):
@@ -84,25 +92,24 @@ class Advice(NamedTuple):
 def advise(paradigm: Paradigm, steering: str, scores: Sequence[RunSummary]) -> Advice:
     """Whether to go on, stop or play, by the model's verdict and the session's runs so far."""
     last = scores[-1] if scores else None
-    lost = last is not None and last.shows_no_control
-    if steering == "not_yet" or lost:
+    if steering == "not_yet" and last and last.is_distinct:
+        return Advice("feedback", "Go on: that run was good, and the verdict rests on others too.")
+    if steering == "not_yet" or (last and last.is_at_chance):
         # The verdict also rests on earlier runs, which say nothing of the cap as it sits now.
         fact = "There is no control yet" if steering == "not_yet" else "That run was at chance"
-        if len(scores) >= _PATIENCE and not any(s.above_chance for s in scores[-_PATIENCE:]):
+        if len(scores) >= _PATIENCE and not any(s.is_distinct for s in scores[-_PATIENCE:]):
             return Advice("quit", f"{fact}. {paradigm.words.give_up}", True)
         return Advice("feedback", f"{fact}. Go on, and try one of these.", True)
-    if last is None and steering == "free" and not paradigm.runs.needs_practice:
-        return Advice("play", "Play: that is good enough to steer with.")
-    if last is None:
+    if last is None and (steering != "free" or paradigm.runs.needs_practice):
         return Advice("feedback", "Go on: a run with feedback shows how well it really works.")
-    if last.hit >= _GOOD_HITS and last.wrong <= _FEW_WRONG and last.counts.total() >= _TELLING:
-        return Advice("play", "Play: that was good enough to steer with.")
     hits = [score.hit for score in scores]
     if len(hits) >= _TIRING or len(hits) >= 3 and hits[-3] - 0.1 > hits[-2] > hits[-1] + 0.1:
         tiring = paradigm.words.tiring
         return Advice("quit", f"Stop for today. {tiring}, and more runs would add little.")
+    if steering == "free":
+        return Advice("play", "Play: that is good enough to steer with.")
     if len(hits) >= _PATIENCE and hits[-1] <= max(hits[:-1]):
-        return Advice("play", "Play: your hits have levelled off, and the game can assist you.")
+        return Advice("play", "Play assisted: your hits have levelled off for today.")
     return Advice("feedback", "Go on: you and the model both learn from another run.")
 
 
@@ -110,12 +117,9 @@ def comparison(learned: Learned) -> str:
     """Why a new model has, or has not, replaced an earlier day's."""
     if learned.held_out is None:
         return ""
-    new, old = learned.held_out
-    choice = "The new model is now in use" if learned.current else "The earlier model stays in use"
-    return (
-        f"{choice}: on today's held-out trials, the new one gets {new:.0%} of the windows correct "
-        f"and the earlier one {old:.0%}."
-    )
+    if learned.current:
+        return "The new model is now in use. It has learned today's signal too."
+    return "The earlier model stays in use, as it steered clearly better in today's last trials."
 
 
 def run_rows(history: History) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Whether decisions beat chance: a permutation test over whole trials."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,13 @@ def significance(
         excess /= CROSS_VALIDATION_SPREAD
     p = (1 + np.sum(null - null.mean() >= excess - 1e-12)) / (1 + _PERMUTATIONS)
     return Significance(float(excess / (null.std() + 1e-9)), float(p))
+
+
+def luck_of(accuracy: float, trials: int, guess: float) -> float:
+    """The chance that guessing, which gets the share `guess`, is so accurate in so many trials."""
+    from scipy.special import bdtrc
+
+    return float(bdtrc(math.floor(accuracy * trials + 1e-9) - 1, trials, guess))
 
 
 def shares_by_decision(probabilities: np.ndarray) -> np.ndarray:

@@ -11,15 +11,17 @@ from online_bci.channels.quality import UNUSABLE
 from online_bci.model.classes import REST
 from online_bci.model.model import Model
 from online_bci.paradigms.table import paradigm_of
+from online_bci.scoring.chance import luck_of
 from online_bci.scoring.threshold import LEAST_REST, LONG_REST
 from online_bci.text import listing
 
 # To steer freely, so many trials must get their command, with few wrong and few false ones.
 _FREE_HITS, _FREE_WRONG, _FREE_FALSE = 0.6, 0.25, 4.0  # the second is a share of the hits
 _ASKED = 0.4  # of the way from guessing to always correct: 70% with two options
+_BEYOND_LUCK = 0.01  # for asked choices alone; strict, as they are a second try against chance
 _HEADLINES = {
     "free": "You can steer freely with this model.",
-    "asked": "You can steer with this model when asked, but not yet freely.",
+    "asked": "You can steer with this model when asked, but not yet freely: play assisted.",
     "not_yet": "You can't steer with this model yet.",
 }
 NOT_INTERLEAVED = (
@@ -51,19 +53,54 @@ class Trained:
     report: Path | None
 
 
+def is_distinct(accuracy: float, guess: float) -> bool:
+    """Whether so many correct choices will do for steering, where guessing gets `guess`."""
+    return accuracy >= _needed(guess) - 1e-9
+
+
 def steering(scores: dict[str, Any]) -> str:
     """Whether someone can steer with a model of these scores: "free", "asked" or "not_yet"."""
-    commands, asked = scores["commands"], scores["asked"]
-    if not scores["above_chance"]:
-        return "not_yet"
-    hits, wrong = commands["hit_rate"] or 0, commands["wrong_rate"] or 0
-    calm = (commands["false_per_minute"] or 0) <= _FREE_FALSE
-    if hits >= _FREE_HITS and wrong <= _FREE_WRONG * hits and calm:
-        return "free"
+    return _judge(scores)[0]
+
+
+def grounds(scores: dict[str, Any]) -> str:
+    """The figure that decides `steering`, as a sentence."""
+    return _judge(scores)[1]
+
+
+def _judge(scores: dict[str, Any]) -> tuple[str, str]:
+    asked = scores["asked"]
     accuracy, guess = scores["trial_accuracy"], scores["chance"]
     if asked["accuracy"] is not None:
         accuracy, guess = asked["accuracy"], 1 / len(asked["options"])
-    return "asked" if accuracy >= guess + _ASKED * (1 - guess) else "not_yet"
+    if not scores["above_chance"]:
+        # A level of rest that hides the classes from that test need not hide them from each other.
+        if asked["accuracy"] is None or luck_of(accuracy, asked["trials"], guess) > _BEYOND_LUCK:
+            return "not_yet", "It does not beat chance."
+        shortfall = "the classes don't stand out from rest"
+    elif not (shortfall := _short_of_free(scores["commands"])):
+        return "free", f"{scores['commands']['hit_rate']:.0%} of the trials get their command."
+    correct = f"{accuracy:.0%} of the asked choices are correct"
+    if is_distinct(accuracy, guess):
+        return "asked", f"{correct}, but {shortfall}."
+    return "not_yet", f"{correct}, and steering needs {_needed(guess):.0%}."
+
+
+def _needed(guess: float) -> float:
+    return guess + _ASKED * (1 - guess)
+
+
+def _short_of_free(commands: dict[str, Any]) -> str:
+    hits, wrong = commands["hit_rate"] or 0, commands["wrong_rate"] or 0
+    if hits < _FREE_HITS:
+        return (
+            f"{hits:.0%} of the trials get their command, and free steering needs {_FREE_HITS:.0%}"
+        )
+    if wrong > _FREE_WRONG * hits:
+        return f"{wrong:.0%} of the trials get a wrong command"
+    if (false := commands["false_per_minute"] or 0) > _FREE_FALSE:
+        return f"rest gives {false:.0f} false commands a minute"
+    return ""
 
 
 def headline(scores: dict[str, Any]) -> str:
@@ -90,8 +127,9 @@ def verdict(model: Model) -> Verdict:
         f"These figures are held out: {validation['folds']} {validation['by']}, each scored by a "
         "model that was fitted and selected without it."
     )
+    is_absent = not model.above_chance and steering(scores) == "not_yet"
     details = [
-        *([] if model.above_chance else [paradigm_of(model.frequencies).words.absent]),
+        *([paradigm_of(model.frequencies).words.absent] if is_absent else []),
         *figures(scores, model.above_chance),
         PRETRAINED if validation.get("pretrained") else held_out,
     ]

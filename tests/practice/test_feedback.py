@@ -29,6 +29,8 @@ def test_results_come_from_the_real_commands_and_the_cursor_from_more_windows(mo
         for t in trials
     ]
     assert any(expected) and [result.command for result in feedback.results] == expected
+    correct = RunSummary.of(feedback.results, ["left", "right"]).accuracy
+    assert correct == bci.evaluate(model, [recording])["asked"]["accuracy"]
     assert len(moves) >= 8 * sent / recording.rate
     lengths = [progress["left"] for progress in moves]
     assert len(set(lengths)) > 0.6 * len(moves) and min(lengths) == 0 and 0.8 < max(lengths) <= 1
@@ -69,10 +71,10 @@ def test_a_unit_that_the_stream_declares_is_no_news(model, caplog, scales, is_ne
 
 
 def run(hits, control=True):
-    """Twenty trials of imagery and five of rest. Without control the model always favours left."""
+    """Twenty trials of imagery and five of rest. Without control the model always answers left."""
     cues = ["left", "right"] * 10 + ["rest"] * 5
     results = [
-        Result(cue, cue if number < hits else None, None, cue if control else "left")
+        Result(cue, cue if number < hits else None, None, "rest", cue if control else "left")
         for number, cue in enumerate(cues)
     ]
     return RunSummary.of(results, ["left", "right"])
@@ -80,8 +82,8 @@ def run(hits, control=True):
 
 def test_a_model_that_always_leans_one_way_is_at_chance():
     score = run(0, control=False)
-    assert score.accuracy == score.chance and not score.above_chance
-    assert "does not beat" in score.sentence()
+    assert score.accuracy == score.chance and score.is_at_chance and not score.is_distinct
+    assert "correct in 50% of the trials" in score.sentence()
 
 
 @pytest.mark.parametrize(
@@ -94,6 +96,8 @@ def test_a_model_that_always_leans_one_way_is_at_chance():
         ("free", [(13,), (9,), (5,)], "quit", False),
         ("free", [(0, False)], "feedback", True),
         ("not_yet", [(0, False)] * 3, "quit", True),
+        ("not_yet", [(0, False), (0, False), (0,)], "feedback", False),
+        ("asked", [(16,)], "feedback", False),
     ],
 )
 def test_the_advice_after_a_run(steering, runs, action, stuck):

@@ -67,6 +67,7 @@ def test_a_better_model_is_current_until_its_run_is_left_out(folder):
     assert learner.is_due()
     today = learn(learner)
     assert today.held_out[0] > today.held_out[1]
+    assert "has changed this verdict" in Break(folder.history, learner).view()["notes"][0]
     assert model_file(folder.path) == folder.model(today)
     folder.add(Counted(run.file, False))
     assert model_file(folder.path) == folder.model(yesterday) and not learner.is_due()
