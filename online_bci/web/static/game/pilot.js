@@ -32,7 +32,7 @@ export class Pilot {
       return button;
     };
     const [left, right] = [key(-1, "←", "Turn left"), key(1, "→", "Turn right")];
-    const hint = element("span", "", "Hold ", left, " or ", right, " to turn the chair.");
+    const hint = element("span", "", "Hold ", left, " or ", right, " until the chair turns.");
     $("#pilot").replaceChildren(hint, Object.assign(element("strong", "push"), { id: "imagining" }));
     $("#pilot").hidden = false;
   }
