@@ -168,6 +168,7 @@ function show(snapshot) {
 
   const known = signal !== null;
   traces.mark(known ? setup.channels.map((name) => snapshot.channel_states[name] ?? "ok") : []);
+  $("#traces").classList.toggle("decoding", known);
   if (known) traces.push(signal);
   else traces.skip(setup.hop);
 }
