@@ -4,6 +4,7 @@ import numpy as np
 
 _MOST_FOLDS = 6
 _BLOCKS = 5
+_FEW_FOLDS, _HALF_A_RUN = 3, 13  # the second in trials
 
 
 def split_trials(labels: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, str]:
@@ -27,6 +28,19 @@ def split_trials(labels: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, str]
         own = labels == label
         folds[own] = np.arange(own.sum()) * most // own.sum()
     return folds, "blocks of each class's trials"
+
+
+def dealt_folds(labels: np.ndarray) -> np.ndarray | None:
+    """A fold's number for each trial, with blocks dealt in turn. None if a fold would lack a class.
+
+    Each fold's model then knows every day, as the final one does. One that had seen only earlier
+    days would tell how badly those fit today, and not how well the person steers.
+    """
+    folds = np.arange(len(labels))[::-1] // _HALF_A_RUN % _FEW_FOLDS
+    counts = [
+        np.bincount(labels[folds == f], minlength=labels.max() + 1) for f in range(_FEW_FOLDS)
+    ]
+    return folds if np.min(counts) >= 2 else None
 
 
 def _workable(folds: np.ndarray, labels: np.ndarray) -> bool:

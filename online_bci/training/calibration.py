@@ -144,7 +144,7 @@ def run_calibration(
         )
         everything = np.arange(len(trials.trials))
         folds, scheme = fitter.split(everything)
-        scored = _latest_trials(examples, folds, fitter.validates) if quick else everything
+        scored = _latest_trials(examples) if quick else everything
         tested = np.unique(folds[scored])
         total = sum(map(fitter.ticks, [everything, *(everything[folds != f] for f in tested)]))
 
@@ -258,17 +258,11 @@ def _within_budget(weights: Sequence[float], examples: Examples) -> list[float]:
     return [weight * min(1, _QUICK_WINDOWS / windows) for weight in weights]
 
 
-def _latest_trials(examples: Examples, folds: np.ndarray, validates: bool) -> np.ndarray:
-    """The indices of the trials that hold the last windows, and of the last long rest.
-
-    Unless the recipe `validates`, the last fold's trigger comes from the other folds. So at least
-    half as many windows are then taken from those, as a few trials would set it by luck.
-    """
+def _latest_trials(examples: Examples) -> np.ndarray:
+    """The indices of the trials that hold the last windows, and of the last long rest."""
     trials = examples.trials.trials
     rests = [t.group for t in trials if t.label == REST and t.end - t.cue >= LONG_REST]
-    latest = np.union1d(examples.trial[-_QUICK_WINDOWS:], np.array(rests[-1:], int))
-    earlier = examples.trial[folds[examples.trial] != folds[-1]]
-    return latest if validates else np.union1d(latest, earlier[-_QUICK_WINDOWS // 2 :])
+    return np.union1d(examples.trial[-_QUICK_WINDOWS:], np.array(rests[-1:], int))
 
 
 def _replay(model: Model, examples: Examples, trials: np.ndarray) -> list[Trace]:

@@ -23,7 +23,7 @@ from online_bci.model.classes import REST
 from online_bci.model.model import Baseline, Cues, Model, Trigger
 from online_bci.model.pipeline import Member
 from online_bci.recordings.trials import Trial
-from online_bci.scoring.splits import split_trials
+from online_bci.scoring.splits import dealt_folds, split_trials
 from online_bci.scoring.threshold import LONG_REST
 from online_bci.scoring.traces import Trace
 from online_bci.selection.scatter import scatter_ratios
@@ -33,7 +33,6 @@ from online_bci.training.members import assemble, fit_member, member_recipes
 from online_bci.training.recipe import Recipe
 from online_bci.training.weighing import score_spread, weigh_members
 
-_FEW_FOLDS = 3
 _UNITS = {"eeg": "V", "eog": "V", "mag": "T", "grad": "T/m"}
 
 
@@ -63,7 +62,7 @@ class Fitter:
     """Fits one recipe to subsets of the trials. `tick` is called after each fit of the members.
 
     `weights` has for each recording the share of its windows that is trained on. With `few_folds`,
-    neighbouring folds are joined. `validates` is whether each fit has a cross-validation inside.
+    there are only three, for the inner and the outer validation alike.
     """
 
     def __init__(
@@ -81,17 +80,18 @@ class Fitter:
         self._extraction = Extraction(examples, seed)
         self._classes, trials = examples.trials.classes, examples.trials.trials
         self._labels = np.array([self._classes.index(trial.label) for trial in trials])
-        self._groups, self._few_folds = _runs(trials), few_folds
+        self._groups = _runs(trials)
+        self._dealt = dealt_folds(self._labels) if few_folds else None
         self._outer = self._split(np.arange(len(trials)))
         # Inner folds that are outer ones leave the same training windows twice, which halves the
         # fits. Fewer than three would be too few.
         if self._outer[0].max() >= 3:
             self._groups = self._outer[0]
         self._trained_on = _thinned(examples, weights)
-        self.validates = recipe.combine == "auto" or recipe.adapt
+        self._validates = recipe.combine == "auto" or recipe.adapt
         # Folds often meet the same training windows again. After a fitted spatial step, though,
         # every fit has features of its own, whose names alone may fill the memory.
-        self._remembers = self.validates and not any(step.fitted for step in recipe.spatial)
+        self._remembers = self._validates and not any(step.fitted for step in recipe.spatial)
         self._ensembles: dict[bytes, _Ensemble] = {}
         self._fitting: dict[bytes, Lock] = {}
 
@@ -100,15 +100,13 @@ class Fitter:
         return self._outer if len(trials) == len(self._labels) else self._split(trials)
 
     def _split(self, trials: np.ndarray) -> tuple[np.ndarray, str]:
-        folds, scheme = split_trials(self._labels[trials], self._groups[trials])
-        if self._few_folds:
-            joined, by = split_trials(self._labels[trials], folds * _FEW_FOLDS // (folds.max() + 1))
-            folds = joined if by == "runs" else folds  # else they would leave too little to learn
-        return folds, scheme
+        if self._dealt is not None:
+            return self._dealt[trials], "sets of blocks of trials"
+        return split_trials(self._labels[trials], self._groups[trials])
 
     def ticks(self, trials: np.ndarray) -> int:
         """How often `fit` will tick."""
-        return 1 + self.validates * len(np.unique(self.split(trials)[0]))
+        return 1 + self._validates * len(np.unique(self.split(trials)[0]))
 
     def fit(self, trials: np.ndarray) -> Fit:
         """Fit to the trials with these indices."""
@@ -122,7 +120,7 @@ class Fitter:
 
         members = [replace(member, weight=1 / len(members)) for member in members]
         traces = spread = None
-        if self.validates:
+        if self._validates:
             members, scores = self._cross_validate(members, trials, clean)
             traces = self._traces(baseline, own, clean, scores)
             if recipe.adapt:

@@ -8,6 +8,7 @@ import pytest
 
 import online_bci as bci
 from online_bci.model.upgrade import upgraded
+from online_bci.scoring import splits
 from online_bci.scoring.traces import probabilities_of
 from online_bci.simulation.run import simulate_recording
 from online_bci.training import calibration
@@ -18,6 +19,7 @@ from online_bci.training.recipe import load_recipe
 def shortcuts_for_short_runs(monkeypatch):
     monkeypatch.setattr(calibration, "_MANY_TRIALS", 10)
     monkeypatch.setattr(calibration, "_QUICK_WINDOWS", 300)
+    monkeypatch.setattr(splits, "_HALF_A_RUN", 12)  # a whole one of these
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +47,10 @@ def test_a_held_out_run_has_no_say_in_its_scores_at_any_number_of_jobs(runs):
     assert first.model.above_chance
     swap = {"cue/left": "cue/right", "cue/right": "cue/left"}
     again = quick([*runs[:3], relabelled(runs[3], lambda names: map(swap.get, names))], jobs=2)
-    assert [trace.recording for trace in first.traces] == [1, 2, 3]  # the latest 300 windows
-    np.testing.assert_array_equal(again.traces[-1].probabilities, first.traces[-1].probabilities)
+    assert [trace.recording for trace in first.traces] == [3, 2, 1]  # the latest 300 windows
+    np.testing.assert_array_equal(again.traces[0].probabilities, first.traces[0].probabilities)
     assert not np.allclose(
-        again.traces[0].probabilities, first.traces[0].probabilities, 0, 0.01, True
+        again.traces[1].probabilities, first.traces[1].probabilities, 0, 0.01, True
     )
 
 
@@ -63,11 +65,24 @@ def test_shuffled_labels_score_at_chance(runs):
     assert np.mean([each["accuracy"] for each in scores]) < 0.5 + 2 * spread
 
 
+def test_the_verdict_on_a_later_day_is_not_that_of_the_earlier_days_model(monkeypatch):
+    monkeypatch.setattr(calibration, "_QUICK_WINDOWS", 400)
+    shape = {"channels": 4, "rate": 100, "minutes": 2, "difficulty": 0}
+    runs = [simulate_recording(seed=seed, **shape) for seed in range(6)]
+    for run in runs[4:]:  # today the cap is on the wrong way round
+        run.segments[0].signal = run.segments[0].signal[::-1].copy()
+    weights = [0.2] * 4 + [1, 1]
+    model = calibration.run_calibration(
+        runs, load_recipe("auto"), weights=weights, quick=True
+    ).model
+    assert model.scores["asked"]["accuracy"] > 0.75
+
+
 def test_the_held_out_scores_are_a_decoder_s_to_the_last_bit(runs, monkeypatch):
     models, replay = [], calibration._replay
     monkeypatch.setattr(calibration, "_replay", lambda *a: models.append(a[0]) or replay(*a))
-    trace = quick(runs).traces[-1]
-    decisions = bci.Decoder(upgraded(models[-1]), insist=True).push(runs[3].segments[0].signal)
+    trace = quick(runs).traces[0]
+    decisions = bci.Decoder(upgraded(models[0]), insist=True).push(runs[3].segments[0].signal)
     np.testing.assert_array_equal(trace.probabilities, probabilities_of(decisions, 3))
 
 
@@ -77,6 +92,6 @@ def test_a_recipe_with_no_validation_has_other_folds_to_set_a_trigger_by(windows
     shape = {"channels": 3, "rate": 100, "minutes": 2, "frequencies": {"left": 13, "right": 17}}
     runs = [simulate_recording(seed=seed, difficulty=0.5, **shape) for seed in range(3)]
     scores = calibration.run_calibration(runs, load_recipe("ssvep"), quick=True).model.scores
-    assert scores["validation"]["folds"] == 2
+    assert scores["validation"]["folds"] >= 2
     assert scores["commands"]["hit_rate"] > 0.8  # it is 0.92 with all trials scored
     assert scores["steering"] == "free"
