@@ -27,6 +27,11 @@ class Attempt(NamedTuple):
     recovery: np.ndarray
     run: int
 
+    @property
+    def whole(self) -> np.ndarray:
+        """The trial with its pause."""
+        return np.concatenate([self.task, self.recovery], axis=1)
+
 
 @dataclass
 class Material:

@@ -25,7 +25,7 @@ class Resting:
         by_run: dict[int, list[Attempt]] = defaultdict(list)
         for rest in material.rest:  # a response to flicker stands out from any rest
             by_run[0 if material.frequencies else rest.run].append(rest)
-        self._fresh = {run: deque(map(_whole, own)) for run, own in by_run.items()}
+        self._fresh = {run: deque(each.whole for each in own) for run, own in by_run.items()}
         self._again = {run: cycle(list(fresh)) for run, fresh in self._fresh.items()}
         self._pauses = {
             run: cycle(
@@ -65,7 +65,3 @@ class Resting:
     def _varied(self, piece: np.ndarray) -> np.ndarray:
         """Each time at a gain of its own, as the decoder refuses samples that repeat exactly."""
         return piece * self._gains.uniform(0.995, 1.005)
-
-
-def _whole(rest: Attempt) -> np.ndarray:
-    return np.concatenate([rest.task, rest.recovery], axis=1)

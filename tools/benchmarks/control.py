@@ -1,6 +1,7 @@
 """Steering on real people: commands in later runs, asked choices, and commands at rest.
 
 python tools/benchmarks/control.py [physionet] [physionet-8] [switch] [later-days] [--each]
+python tools/benchmarks/control.py physionet-motor physionet-back
 """
 
 import argparse
@@ -24,6 +25,11 @@ from online_bci.recordings.trials import find_trials
 
 SWITCH = {"events": {"OVTK_GDF_Right": "grasp"}, "rest": "OVTK_GDF_Tongue", "interval": (0.5, 4)}
 DAYS = {"events": ["left", "right"], "rest": "rest"}
+MONTAGES = {
+    "physionet-8": HEADSET,
+    "physionet-motor": ["FC3", "FC4", "C3", "C1", "C2", "C4", "CP3", "CP4"],
+    "physionet-back": ["PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2"],
+}
 
 
 def read(path: Path, channels: list[str] | None = None) -> bci.Recording:
@@ -53,6 +59,7 @@ def cases(name: str) -> dict[str, dict]:
             for who in subjects("later-days", 1)
         }
     people, found = subjects("physionet", 4), {}
+    at_rest = name in ("physionet", "physionet-8")
     for who, other in zip(people, [*people[1:], people[0]], strict=True):
         for task, (numbers, events) in TASKS.items():
             runs = [files(f"physionet/{who}R{number:02}")[0] for number in (*numbers, 1, 2)]
@@ -60,8 +67,8 @@ def cases(name: str) -> dict[str, dict]:
                 "train": runs[:2],
                 "test": runs[2:3],
                 "cues": {"events": events, "rest": "T0"},
-                "channels": HEADSET if name == "physionet-8" else None,
-                "rests": [*runs[3:], *files(f"physionet/{other}R01")],
+                "channels": MONTAGES.get(name),
+                "rests": [*runs[3:], *files(f"physionet/{other}R01")] if at_rest else None,
             }
     return found
 
@@ -229,7 +236,7 @@ def main() -> None:
     if not resting:
         return
     print_table(
-        ["Commands in a minute: mean / most", *(s for s in arguments.sets if "physionet" in s)],
+        ["Commands in a minute: mean / most", *next(iter(resting.values()))],
         [
             [condition, *(f"{np.mean(counts):.1f} / {max(counts)}" for counts in by_set.values())]
             for condition, by_set in resting.items()

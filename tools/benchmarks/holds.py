@@ -18,7 +18,7 @@ def spliced(run: bci.Recording, cues: dict) -> tuple[np.ndarray, list[Thought]]:
     material = cut_material([run], cues["events"], cues["rest"])
     splicer, rest = (
         Splicer(run.segments[0].signal, run.rate),
-        cycle(each.task for each in material.rest),
+        cycle(each.whole for each in material.rest),
     )
     parts, thoughts = [splicer.take(splicer.left)], []
 

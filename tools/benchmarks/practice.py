@@ -1,15 +1,18 @@
 """Whole sessions in a real browser, over real LSL and in real time.
 
-python -m tools.benchmarks.practice            # two days of person A: about 35 minutes
+python -m tools.benchmarks.practice            # three days of person A: about 55 minutes
 python -m tools.benchmarks.practice no-control # a simulated person without control: 15 minutes
 python -m tools.benchmarks.practice flicker    # a first day with flickering targets: 5 minutes
 """
 
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -22,6 +25,8 @@ from online_bci.web.laps import LapBook
 from tests.browser import chromium
 from tests.support import COMMAND, DATA
 from tests.web.participant import PIPED, Participant
+
+TRIES = 3  # of the later days, side by side and each after the same first day
 
 # Notes how often the cursor moves, how long the pauses for training are, and when the page stalls.
 WATCH = """async () => {
@@ -46,7 +51,7 @@ WATCH = """async () => {
 
 
 @contextmanager
-def session(browser, root, *simulated):
+def session(root, *simulated):
     """Yield a user who has passed the signal check. Afterwards, print the page's figures."""
     with ExitStack() as stack:
 
@@ -56,19 +61,18 @@ def session(browser, root, *simulated):
             stack.callback(process.kill)
             return process
 
-        start("simulate", *simulated)
-        page = stack.enter_context(browser.new_context()).new_page()
+        start("simulate", "--name", root.name, *simulated)
+        page = stack.enter_context(chromium()).new_context().new_page()
         page.set_default_timeout(900_000)
-        user = Participant(page, start("start", "A", "--folder", root, "--no-browser", **PIPED))
+        where = "--folder", root, "--stream", root.name
+        user = Participant(page, start("start", "A", *where, "--no-browser", **PIPED))
         page.evaluate(WATCH)
-        page.wait_for_selector("#streams button")
-        user.press("Space", at="streams")
         user.at("contact")
         user.checked_since = time.monotonic()
         page.keyboard.press("Space")
         yield user
         seen = page.evaluate("seen")
-        user.finish()
+        print(user.finish(), flush=True)
     if moves := seen["moves"]:
         print(
             f"The cursor moved {np.median(moves):.1f} times a second in the median trial, and "
@@ -99,16 +103,29 @@ def flicker_day(user, root):
     print(*LapBook(Folder(root / "A").laps).laps)
 
 
-def report(root):
-    """The runs with feedback, and for each session those after any warm-up together."""
-    pooled = {}
-    for number, run, recorded in Folder(root / "A").history.runs():
-        if recorded.results:
-            _show(f"Session {number}, {run.kind}", recorded.results, run.classes)
-            if run.kind == "feedback":
-                pooled.setdefault(number, []).extend(recorded.results)
-    for number, results in pooled.items():
-        _show(f"Session {number}, all feedback runs", results, run.classes)
+def sitting(day):
+    """The words that make `simulate` a stand-in for person A on that day."""
+    return "--like", *sorted(DATA.glob(f"later-days/A-sitting{day}-*"))
+
+
+def later_days(root):
+    for day in (2, 3):
+        with session(root, *sitting(day)) as user:
+            for key in (None, "g", "g", "g"):  # the warm-up, and three runs after it
+                print(root.name, user.run(key).split("Space")[0], flush=True)
+
+
+def report(roots):
+    """The runs with feedback of each session and kind, in each folder and in all together."""
+    pooled = defaultdict(list)
+    for root in roots:
+        history = Folder(root / "A").history
+        for number, run, recorded in history.runs():
+            for name in (root.name, "together"):
+                pooled[number, run.kind, name] += recorded.results
+    for (number, kind, name), results in sorted(pooled.items()):
+        if results and (name != "together" or len(roots) > 1):
+            _show(f"Session {number}, {kind}, {name}", results, history.classes)
 
 
 def _show(title, results, classes):
@@ -118,24 +135,24 @@ def _show(title, results, classes):
 
 
 def main(case="person-a", person="S03"):
-    with confined(), chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
+    with confined(), tempfile.TemporaryDirectory() as folder:
+        roots = [root := Path(folder, f"{case}-{os.getpid()}")]
         if case == "no-control":
-            with session(browser, root, "--difficulty", 1) as user:
-                first_day(user)
-        elif case == "flicker":
-            runs = sorted(DATA.glob(f"flicker/chair/{person}-run*"))
-            with session(browser, root, "--like", *runs, "--rest", "rest") as user:
-                flicker_day(user, root)
-        else:
-            days = [sorted(DATA.glob(f"later-days/A-sitting{day}-*")) for day in (1, 2)]
-            with session(browser, root, "--like", *days[0]) as user:
+            with session(root, "--difficulty", 1) as user:
                 first_day(user)
                 print(user.play(), flush=True)
-            with session(browser, root, "--like", *days[1]) as user:
-                for key in (None, "g", "g", "g"):  # the warm-up, and three runs after it
-                    print(user.run(key).split("Space")[0], flush=True)
-        report(root)
+        elif case == "flicker":
+            runs = sorted(DATA.glob(f"flicker/chair/{person}-run*"))
+            with session(root, "--like", *runs, "--rest", "rest") as user:
+                flicker_day(user, root)
+        else:
+            with session(root, *sitting(1)) as user:
+                first_day(user)
+                print(user.play(), flush=True)
+            roots = [shutil.copytree(root, Path(f"{root}-{n + 1}")) for n in range(TRIES)]
+            with ThreadPoolExecutor(TRIES) as pool:
+                list(pool.map(later_days, roots))
+        report(roots)
 
 
 if __name__ == "__main__":
