@@ -1,6 +1,7 @@
 """A dashboard with made-up snapshots, for tests that need no decoder behind it."""
 
 import json
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -100,3 +101,11 @@ def show(server, page, selector, text, **changes):
 
 def angle(page):
     return float(page.get_attribute("#chair", "data-angle"))
+
+
+def without_help(route):
+    """Serves race.js with rules in which the game never takes over: each turn is the player's."""
+    rules = route.fetch()
+    body, count = re.subn(r"(FAILURES|PATIENCE) = \d+", r"\1 = Infinity", rules.text())
+    assert count == 2
+    route.fulfill(response=rules, body=body)

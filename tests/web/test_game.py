@@ -53,7 +53,7 @@ def test_a_lap_with_help_says_so_offers_assistance_and_is_no_best_time(short, tm
         page.wait_for_selector("#prompt:text-is('Starting')")
         assert not page.is_visible("#offer")
         show(server, page, "#prompt", "helped once")
-        assert "You took 0 of 1 yourself" in page.inner_text("#result")
+        assert "You took 0 of 1 stops" in page.inner_text("#result")
         assert page.locator("#stars .won").all_inner_texts() == ["Finished"]
         assert "best" not in page.inner_text("#courses")
         [lap] = wait_for(lambda: LapBook(laps).laps)

@@ -11,7 +11,7 @@ from online_bci.web.laps import LapBook
 from tests.lsl.rig import unique
 from tests.practice.people import HEAD, first_day
 from tests.web.participant import PATIENCE, PIPED, Participant
-from tests.web.stage import CORNER
+from tests.web.stage import CORNER, without_help
 
 SHORT = ("--no-browser", "--trials", 3, "--timing", "0,3,1.5")
 
@@ -74,6 +74,7 @@ def test_flicker_leads_from_the_first_day_to_a_finished_course(page, start, tmp_
     assert re.search("You can steer (freely )?with this model", user.run())
     short = {"body": CORNER, "content_type": "text/javascript"}
     page.context.route("**/courses.js", lambda route: route.fulfill(**short))
+    page.context.route("**/race.js", without_help)
     assert "Finished in" in user.play(freely=True)
     user.finish()
     assert load_model(tmp_path / "A").frequencies == {"left": 13, "right": 17}
@@ -92,6 +93,7 @@ def test_a_later_day_warms_up_and_ends_in_a_finished_course(page, start, stream,
     assert sum(result.command == result.cue for result in recorded.results) >= 3
     short = {"body": CORNER, "content_type": "text/javascript"}
     page.context.route("**/courses.js", lambda route: route.fulfill(**short))
+    page.context.route("**/race.js", without_help)
     assert "Finished in" in user.play()
     assert re.search(r"run 1 hit \d of 6 .* lap 1 .* Helped Corner", user.finish())
     assert (people / "A" / "laps.jsonl").read_text().count("\n") == 1

@@ -40,7 +40,7 @@ def test_from_the_signal_check_to_a_turning_chair(page, start, tmp_path):
     page.wait_for_selector("text=The model beats chance")
     page.click("button:has-text('Start decoding')")
     page.wait_for_selector("#status:has-text('Decoding')")
-    page.wait_for_selector("#chair[data-angle='-90']")
+    page.wait_for_selector("#stops .taken")  # by a command, and not with the game's help
     session.terminate()
     session.wait(60)
     assert "Traceback" not in "".join(lines)

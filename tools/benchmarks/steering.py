@@ -22,13 +22,14 @@ from online_bci.lsl.confinement import confined
 from online_bci.lsl.inlet import StreamLost
 from online_bci.lsl.library import now
 from tests.browser import chromium
+from tests.web.stage import without_help
 from tools.benchmarks.processes import ONLINE_BCI, started, subscribe
 from tools.benchmarks.public_data import DATA, TASKS, physionet_run, print_table
 
 EVENTS = TASKS["left/right"][1]
 TRIAL = (0.5, 4.1 + 1.0)  # s after the cue in which a turn counts: until 1 s after the trial's end
 LONGEST_COURSE = 300  # s
-# Notes each notice, and when the chair starts to turn, unless the game turns it.
+# Notes each notice, and when the chair starts to turn, unless that undoes a wrong answer.
 WATCH = """() => {
   Object.assign(window, { turns: [], notices: new Set() });
   const find = (id) => document.getElementById(id);
@@ -38,8 +39,7 @@ WATCH = """() => {
   new MutationObserver(() => {
     const angle = Number(chair.dataset.angle);
     if (angle !== before && before % 90 === 0) {
-      const own = !undoing && !prompt.textContent.includes("The game takes");
-      if (own) turns.push([Date.now() / 1000, angle < before ? "left" : "right"]);
+      if (!undoing) turns.push([Date.now() / 1000, angle < before ? "left" : "right"]);
       undoing = assisted && !undoing && prompt.textContent.includes("Wrong");
     }
     before = angle;
@@ -63,6 +63,7 @@ def decoding(model: bci.Model) -> Iterator[str]:
 
 def open_game(browser: Any, address: str, course: str, *, assisted: bool) -> Any:
     page = browser.new_page(viewport={"width": 900, "height": 600})
+    page.route("**/race.js", without_help)
     page.goto(address)
     page.click(f"#courses >> text={course}")
     if (page.get_attribute("#assisted", "aria-pressed") == "true") != assisted:

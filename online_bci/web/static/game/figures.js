@@ -34,17 +34,16 @@ export function chair(p, rolled, cheering) {
 function wheel(p, y, rolled) {
   const hub = [-0.1, y, WHEEL];
   const ring = (radius, ...more) => circle(radius, (dx, dz) => [hub[0] + dx, y, WHEEL + dz], ...more);
-  const hoop = (radius, width, colour) => p.line([...ring(radius), ring(radius)[0]], width, colour);
   p.shape(ring(WHEEL), "#ffffff30");
   for (const end of ring(WHEEL - 0.03, 8, -rolled / WHEEL)) p.line([hub, end], 0.013, STEEL);
-  hoop(WHEEL - 0.045, 0.03, STEEL);
-  hoop(WHEEL - 0.01, 0.05, TYRE);
+  p.loop(ring(WHEEL - 0.045), 0.03, STEEL);
+  p.loop(ring(WHEEL - 0.01), 0.05, TYRE);
   p.dot(hub, 0.042, FRAME);
 }
 
 function frame(p, y) {
   const caster = circle(0.06, (dx, dz) => [0.3 + dx, y, 0.07 + dz], 12);
-  p.line([...caster, caster[0]], 0.04, TYRE);
+  p.loop(caster, 0.04, TYRE);
   p.line([[-0.27, y, 0.84], [-0.22, y, 0.39], [0.24, y, 0.39], [0.33, y, 0.16], [0.5, y, 0.12]], 0.04, FRAME);
   p.line([[0.3, y, 0.22], [0.3, y, 0.07]], 0.025, STEEL);
   p.line([[-0.27, y, 0.84], [-0.39, y, 0.84]], 0.05, TYRE);
@@ -80,7 +79,9 @@ function head(p) {
   }
   const electrodes = [[-0.57, 0, 0.82], ...circle(0.72, (u, y) => [0.82 * u - 0.4, y, 0.57 * u + 0.57], 7)];
   for (const direction of electrodes.filter(inSight)) p.dot(on(direction, 0.165), 0.021, FRAME);
-  for (const eye of [[0.9, -0.42, 0.1], [0.9, 0.42, 0.1]].filter(inSight)) p.dot(on(eye, 0.15), 0.019, TYRE);
+  for (const eye of [[0.9, -0.4, 0.2], [0.9, 0.4, 0.2]].filter(inSight)) p.dot(on(eye, 0.15), 0.019, TYRE);
+  const smile = [[0.84, -0.36, -0.3], [0.88, -0.14, -0.42], [0.88, 0.14, -0.42], [0.84, 0.36, -0.3]];
+  if (inSight([1, 0, -0.3])) p.line(smile.map((direction) => on(direction, 0.15)), 0.012, SKIN, 0.6);
 }
 
 // One wing of a gate, from its post.
@@ -99,19 +100,20 @@ export function wing(p) {
 }
 
 export function cat(p, awake) {
-  const [fur, z] = ["#4b5160", awake ? 0.24 : 0.11];
+  const [fur, z] = ["#ee9a45", awake ? 0.24 : 0.11];
   const tail = awake ? [[-0.3, 0, 0.36], [-0.27, 0, 0.54]] : [[-0.33, 0.12, 0.04], [-0.14, 0.24, 0.04]];
   const body = () => {
     for (const x of awake ? [-0.17, -0.1, 0.06, 0.13] : []) p.line([[x, 0, z], [x, 0, 0.02]], 0.05, fur, 0.85);
     p.line([[-0.2, 0, z], ...tail], 0.055, fur);
     p.line([[-0.12, 0, z], [0.08, 0, z]], awake ? 0.19 : 0.24, fur);
+    for (const x of [-0.14, -0.04, 0.06]) p.line([[x, -0.05, z + 0.06], [x, 0.05, z + 0.06]], 0.028, fur, 0.75);
   };
   const face = () => {
-    for (const y of [-1, 1]) p.shape([[0.2, 0.125 * y, z + 0.12], [0.22, 0.11 * y, z + 0.32], [0.24, 0, z + 0.2]], fur, 1.2);
-    p.dot([0.22, 0, z + 0.09], 0.115, fur, 1.2);
+    for (const y of [-1, 1]) p.shape([[0.2, 0.125 * y, z + 0.12], [0.22, 0.11 * y, z + 0.32], [0.24, 0, z + 0.2]], fur, 0.85);
+    p.dot([0.22, 0, z + 0.09], 0.115, fur, 1.07);
     if (p.nearness([1, 0]) < 0) return;
     p.dot([0.31, 0, z + 0.06], 0.04, CAP);
-    for (const y of [-0.055, 0.055]) p.line([[0.29, y - 0.012, z + 0.14], [0.29, y + 0.012, z + 0.14]], 0.024, "#ffe27a");
+    for (const y of [-0.055, 0.055]) p.line([[0.29, y - 0.012, z + 0.14], [0.29, y + 0.012, z + 0.14]], 0.024, TYRE);
   };
   p.shadow(0, 0, 0.3);
   farToNear(p, [[[0, 0], body], [[1, 0], face]]);
@@ -137,8 +139,8 @@ export function banner(p) {
 
 // Lies on the ground, and shows where the course goes on.
 export function arrow(p) {
-  const half = [[0.6, 0.1], [0.95, 0.1], [0.95, 0.28]];
-  const outline = [...half, [1.32, 0], ...half.map(([x, y]) => [x, -y]).reverse()];
-  p.line([...outline, outline[0]], 0.07, "#ffffff");
+  const half = [[0.72, 0.11], [1.15, 0.11], [1.15, 0.3]];
+  const outline = [...half, [1.55, 0], ...half.map(([x, y]) => [x, -y]).reverse()];
+  p.loop(outline, 0.07, "#ffffff");
   p.shape(outline, FRAME);
 }

@@ -208,7 +208,7 @@ export class Game {
     write($("#prompt"), this.#prompt);
     write($("#how"), rulesOf(this));
     const wrong = `wrong ${this.controls.jobs.length ? "commands" : "turns"} ${race.wrong}`;
-    write($("#score"), `${Math.floor(race.seconds)} s · ${wrong}${race.helped ? ` · help ${race.helped}` : ""}`);
+    write($("#score"), `${Math.floor(race.seconds)} s${race.helped ? ` · help ${race.helped}` : ""}\n${wrong}`);
     const share = race.due && !race.helping ? race.progress(this.assisted ? this.setup.asking : undefined) : 0;
     $("#pace").style.setProperty("--share", Math.floor(10 * share) / 10);
     $("#pace").classList.toggle("trying", race.trying);

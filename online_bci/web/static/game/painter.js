@@ -2,7 +2,7 @@
 // east, south and up. What is painted later covers what was painted before.
 
 const [YAW, PITCH] = [0.58, 0.6]; // radians
-const NIGHT = [0.47, 0.57, 0.8]; // what is left of red, green and blue in the dark
+const NIGHT = [0.44, 0.54, 0.78]; // what is left of red, green and blue in the dark
 const SHADOW = "#10203024";
 
 // How near to the viewer a place on the ground is.
@@ -38,7 +38,7 @@ export class Painter {
   }
 
   turnTo(heading) {
-    this.#turn = [Math.cos((heading * Math.PI) / 2), Math.sin((heading * Math.PI) / 2)];
+    this.#turn = [Math.cos, Math.sin].map((f) => f((heading * Math.PI) / 2));
     return this;
   }
 
@@ -58,6 +58,10 @@ export class Painter {
     this.#trace(points);
     Object.assign(this.context, { lineWidth: width, strokeStyle: this.#tone(colour, light) });
     this.context.stroke();
+  }
+
+  loop(points, ...style) {
+    this.line([...points, points[0]], ...style);
   }
 
   dot(point, radius, colour, light = 1) {
@@ -89,7 +93,7 @@ export class Painter {
       const side = [[x0, y0, bottom], [x1, y1, bottom], [x1, y1, top], [x0, y0, top]];
       const light = 0.76 + (0.15 * south) / Math.hypot(east, south);
       this.shape(side, colour, light);
-      this.line([...side, side[0]], 0.008, colour, light); // or seams show between the sides
+      this.loop(side, 0.008, colour, light); // or seams show between the sides
     });
     this.shape(outline.map(([x, y]) => [x, y, top]), lid);
   }
@@ -153,9 +157,10 @@ export class Painter {
   }
 
   #tone(colour, light) {
+    if (light === 1 && !this.darkness) return colour;
     const [red, green, blue, alpha = 255] = colour.match(/\w\w/g).map((hex) => parseInt(hex, 16));
     // Pale things stand out more by night, so the road still shows.
-    const byNight = (value, at) => value * NIGHT[at] * ((red + green + blue) / 765) ** 0.9;
+    const byNight = (value, at) => value * NIGHT[at] * ((red + green + blue) / 765) ** 0.55;
     const lit = [red, green, blue].map((value, at) => light * (value + this.darkness * (byNight(value, at) - value)));
     return `rgb(${lit.map(Math.round).join(" ")} / ${alpha / 255})`;
   }

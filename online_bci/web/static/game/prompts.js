@@ -4,7 +4,7 @@ import { isTurn } from "./race.js";
 import { capitalised } from "./words.js";
 
 const ASKS = { "-1": "↰ Turn left", 1: "Turn right ↱", gate: "Open the gate", bell: "Ring the bell" };
-const JOBS = { gate: "open a gate", bell: "ring at a cat" };
+const JOBS = { gate: "open a gate", bell: "ring the bell" };
 
 export function promptOf(game) {
   const { race, words, controls } = game;

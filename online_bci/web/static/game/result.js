@@ -9,9 +9,9 @@ export function showResult({ seconds, wrong, helped }, stops, best) {
   const time = `${seconds.toFixed(1)} s`;
   const record = !helped && best && seconds < best;
   const own = stops.filter((stop) => !stop.helped).length;
-  let remark = best ? `Your best is ${best.toFixed(1)} s.` : "Your first time on this course.";
+  let remark = best ? `Your best is ${best.toFixed(1)} s.` : "That is now the time to beat.";
   if (record) remark = `A new best, by ${(best - seconds).toFixed(1)} s!`;
-  if (helped) remark = `The game helped ${times(helped)}. You took ${own} of ${stops.length} yourself.`;
+  if (helped) remark = `The game helped ${times(helped)}. You took ${own} of ${stops.length} stops yourself.`;
   write($("#time"), time);
   write($("#remark"), remark);
   [true, !helped, !helped && !wrong].forEach((won, index) => {
