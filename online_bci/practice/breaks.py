@@ -85,7 +85,9 @@ class Break:
         scores = [self._scores[file] for file in practised if file in self._scores]
         if self._paradigm.runs.needs_practice and not self._rested and not scores:
             return Advice("rest", "Go on: everyday rest teaches the model what is not a command.")
-        return advise(self._paradigm, steering(self._model.scores), scores)
+        return advise(
+            self._paradigm, steering(self._model.scores), self._model.above_chance, scores
+        )
 
     def view(self) -> dict[str, Any]:
         """What the page shows."""

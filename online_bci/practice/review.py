@@ -89,12 +89,14 @@ class Advice(NamedTuple):
     stuck: bool = False
 
 
-def advise(paradigm: Paradigm, steering: str, scores: Sequence[RunSummary]) -> Advice:
+def advise(
+    paradigm: Paradigm, steering: str, above_chance: bool, scores: Sequence[RunSummary]
+) -> Advice:
     """Whether to go on, stop or play, by the model's verdict and the session's runs so far."""
     last = scores[-1] if scores else None
-    if steering == "not_yet" and last and last.is_distinct:
-        return Advice("feedback", "Go on: that run was good, and the verdict rests on others too.")
-    if steering == "not_yet" or (last and last.is_at_chance):
+    # Just short of the verdict's bar, a person has weak control rather than none.
+    is_promising = last and (last.is_distinct or above_chance)
+    if (steering == "not_yet" and not is_promising) or (last and last.is_at_chance):
         # The verdict also rests on earlier runs, which say nothing of the cap as it sits now.
         fact = "There is no control yet" if steering == "not_yet" else "That run was at chance"
         if len(scores) >= _PATIENCE and not any(s.is_distinct for s in scores[-_PATIENCE:]):

@@ -93,9 +93,8 @@ def _needed(guess: float) -> float:
 def _short_of_free(commands: dict[str, Any]) -> str:
     hits, wrong = commands["hit_rate"] or 0, commands["wrong_rate"] or 0
     if hits < _FREE_HITS:
-        return (
-            f"{hits:.0%} of the trials get their command, and free steering needs {_FREE_HITS:.0%}"
-        )
+        needed = f"free steering needs {_FREE_HITS:.0%}"
+        return f"only {hits:.0%} of the trials get their command, and {needed}"
     if wrong > _FREE_WRONG * hits:
         return f"{wrong:.0%} of the trials get a wrong command"
     if (false := commands["false_per_minute"] or 0) > _FREE_FALSE:

@@ -1,5 +1,7 @@
 """Trials' results, and the advice that follows from them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -96,10 +98,16 @@ def test_a_model_that_always_leans_one_way_is_at_chance():
         ("free", [(13,), (9,), (5,)], "quit", False),
         ("free", [(0, False)], "feedback", True),
         ("not_yet", [(0, False)] * 3, "quit", True),
-        ("not_yet", [(0, False), (0, False), (0,)], "feedback", False),
+        ("not_yet", [(0, False), (0, False), (3,)], "feedback", False),
         ("asked", [(16,)], "feedback", False),
     ],
 )
 def test_the_advice_after_a_run(steering, runs, action, stuck):
-    advice = advise(IMAGERY, steering, [run(*each) for each in runs])
+    advice = advise(IMAGERY, steering, steering != "not_yet", [run(*each) for each in runs])
     assert (advice.action, advice.stuck) == (action, stuck)
+
+
+@pytest.mark.parametrize("above_chance", [True, False])
+def test_a_weak_run_is_no_control_only_where_the_model_does_not_beat_chance(above_chance):
+    weak = replace(run(9), accuracy=0.65)
+    assert advise(IMAGERY, "not_yet", above_chance, [weak]).stuck != above_chance
