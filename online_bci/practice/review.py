@@ -48,8 +48,9 @@ class RunSummary:
 
     @property
     def is_at_chance(self) -> bool:
-        """Whether it is near chance, and long enough for that not to be bad luck alone."""
-        return self.accuracy < self.chance + _NEAR_CHANCE and self.counts.total() >= _TELLING
+        """Whether choices and commands are near chance, in too long a run for bad luck alone."""
+        gain = max(self.accuracy - self.chance, (self.hit - self.wrong) / 2)
+        return gain < _NEAR_CHANCE and self.counts.total() >= _TELLING
 
     def figures(self) -> list[dict[str, str]]:
         """The large numbers after a run."""

@@ -100,6 +100,7 @@ def test_a_model_that_always_leans_one_way_is_at_chance():
         ("not_yet", [(0, False)] * 3, "quit", True),
         ("not_yet", [(0, False), (0, False), (3,)], "feedback", False),
         ("asked", [(16,)], "feedback", False),
+        ("free", [(12, False)], "play", False),
     ],
 )
 def test_the_advice_after_a_run(steering, runs, action, stuck):
