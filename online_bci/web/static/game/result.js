@@ -1,16 +1,17 @@
 // The card at the finish: the time, the stars, and how much was help.
 
 import { $, write } from "../shared/page.js";
+import { duration } from "./words.js";
 
 const times = (count) => ["once", "twice"][count - 1] ?? `${count} times`;
 
 // `best` is the best time before this lap, if any. Returns the result in one line.
 export function showResult({ seconds, wrong, helped }, stops, best) {
-  const time = `${seconds.toFixed(1)} s`;
+  const time = duration(seconds);
   const record = !helped && best && seconds < best;
   const own = stops.filter((stop) => !stop.helped).length;
-  let remark = best ? `Your best is ${best.toFixed(1)} s.` : "That is now the time to beat.";
-  if (record) remark = `A new best, by ${(best - seconds).toFixed(1)} s!`;
+  let remark = best ? `Your best is ${duration(best)}.` : "That is now the time to beat.";
+  if (record) remark = `A new best, by ${duration(best - seconds)}!`;
   if (helped) remark = `The game helped ${times(helped)}. You took ${own} of ${stops.length} stops yourself.`;
   write($("#time"), time);
   write($("#remark"), remark);

@@ -16,6 +16,9 @@ export const LOOKING = {
   stay: "keep watching the chair",
 };
 
+// No line breaks between the number and its unit.
+export const duration = (seconds) => `${seconds.toFixed(1)}\u00a0s`;
+
 export function capitalised(text) {
   return text[0].toUpperCase() + text.slice(1);
 }
