@@ -2,42 +2,48 @@
 
 import { locate } from "./courses.js";
 import { arrow, banner, cat, chair, wing } from "./figures.js";
-import { Layer, Sprite, translation } from "./layers.js";
+import { display, Sprite, translation } from "./layers.js";
 import { $, element, set, svg } from "../shared/page.js";
 import { nearness, project } from "./painter.js";
 import { isTurn } from "./race.js";
-import { paintScenery } from "./scenery.js";
 
 const dark = matchMedia("(prefers-color-scheme: dark)");
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
-const PROP = 2; // squares that a prop reaches from its place, at most
 const AHEAD = 1; // squares from a stop to its obstacle
 
 export class CourseView {
-  #course;
-  #race;
+  #opened; // the `course` and the `race` to show, once their scenery is there
+  #race; // on show
   #size = null; // of the view, in pixels
   #unit; // pixels a square
-  #painted; // what the scenery was painted for
+  #worker = new Worker(new URL("scenery.js", import.meta.url), { type: "module" });
+  #painting = false;
+  #painted; // the order for the scenery on show
   #camera; // the place on the screen, in squares, that is in the middle of the view
   #sprites;
+  #best;
   #chair = $("#chair");
 
   constructor() {
     new ResizeObserver(([{ contentRect }]) => {
       this.#size = contentRect;
-      this.#build();
+      this.#update();
     }).observe($("#course"));
-    dark.addEventListener("change", () => this.#build());
+    dark.addEventListener("change", () => this.#update());
+    this.#worker.onmessage = ({ data }) => {
+      this.#painting = false;
+      this.#update(data);
+    };
   }
 
   open(course, race) {
-    [this.#course, this.#race] = [course, race];
-    this.#build();
+    this.#opened = { course, race };
+    this.#update();
   }
 
   // `best` is the best time on this course, if any. A ghost goes along at its pace.
-  draw(best) {
+  draw(best = this.#best) {
+    this.#best = best;
     if (!this.#sprites) return;
     const [race, sprites] = [this.#race, this.#sprites];
     const here = locate(race.legs, race.distance);
@@ -68,14 +74,33 @@ export class CourseView {
     $("#rider").style.transform = translation(place, this.#unit);
   }
 
-  #build() {
-    if (!this.#race || !this.#size?.width || !this.#size.height) return;
+  // What is on show stays until the new scenery has `arrived`, and then all changes in one frame.
+  #update(arrived) {
+    if (!this.#opened || !this.#size?.width || !this.#size.height) return;
     const { width, height } = this.#size;
-    const { legs, length, stops } = this.#race;
-    this.#unit = 8 * Math.round(Math.max(56, Math.min(width / 5, height / 4.6, 128)) / 8);
-    $("#course").style.setProperty("--unit", `${this.#unit}px`);
-    const corners = [...legs, locate(legs, length)];
-    this.#paintScenery(corners);
+    const { course, race } = this.#opened;
+    const { legs } = race;
+    const unit = 8 * Math.round(Math.max(56, Math.min(width / 5, height / 4.6, 128)) / 8);
+    const corners = [...legs, locate(legs, race.length)];
+    // The scenery reaches as far around the course as the view does around the chair. Sizes go in
+    // steps, so that a line more of text above the view seldom costs a new painting.
+    const frame = frameOf(corners, 0.9 * Math.ceil(width / unit), 0.95 * Math.ceil(height / unit));
+    const order = JSON.stringify({ course, legs, frame, unit, pixelRatio: devicePixelRatio, darkness: +dark.matches });
+    if (arrived?.order === order) {
+      display($("#scenery"), arrived.picture);
+      this.#painted = order;
+    } else arrived?.picture.bitmap.close();
+    if (order !== this.#painted && !this.#painting) {
+      this.#painting = true;
+      this.#worker.postMessage(order);
+    }
+    if (order === this.#painted || !this.#painted) this.#build(race, unit, corners);
+  }
+
+  #build(race, unit, corners) {
+    [this.#race, this.#unit] = [race, unit];
+    const { legs, stops } = race;
+    $("#course").style.setProperty("--unit", `${unit}px`);
     this.#drawMap(corners);
     $("#sprites").replaceChildren();
     const [end, heading] = [corners.at(-1), legs.at(-1).heading];
@@ -87,6 +112,7 @@ export class CourseView {
       obstacles: stops.filter(({ action }) => !isTurn(action)).flatMap((stop) => this.#obstacle(stop)),
       chair: this.#add(chair, this.#chair),
     };
+    this.draw();
   }
 
   #add(figure, canvas) {
@@ -110,23 +136,6 @@ export class CourseView {
     const side = Math.sign(nearness(-place.leg.dy, place.leg.dx));
     const sprite = this.#add(cat);
     return () => sprite.show(beside(place, 0, 0.8 * side * cleared()), heading + side, cleared() > 0);
-  }
-
-  // It reaches as far around the course as the view does around the chair. Sizes go in steps, so
-  // that a line more of text above the view seldom costs a new painting.
-  #paintScenery(corners) {
-    const [width, height] = [this.#size.width, this.#size.height].map((pixels) => Math.ceil(pixels / this.#unit));
-    const wanted = String([this.#course, this.#unit, width, height, dark.matches]);
-    if (wanted === this.#painted) return;
-    this.#painted = wanted;
-    const frame = frameOf(corners, 0.9 * width, 0.95 * height);
-    const inView = (...place) => {
-      const [x, y] = project(place);
-      const [across, down] = [x - frame.left, y - frame.top];
-      return across > -PROP && across < frame.width + PROP && down > -PROP && down < frame.height + PROP;
-    };
-    const layer = new Layer($("#scenery"), frame, this.#unit, true);
-    layer.paint(dark.matches ? 1 : 0, (painter) => paintScenery(painter, this.#course, this.#race.legs, inView));
   }
 
   #drawMap(corners) {

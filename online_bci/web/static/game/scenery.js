@@ -1,13 +1,16 @@
 // Paints all that stands still around a course: the ground, the road, and the props from far to near.
+// It runs as a worker, since a painting takes many frames, which a flickering target can't spare.
 
 import { locate } from "./courses.js";
-import { nearness, rectangle } from "./painter.js";
+import { Sheet } from "./layers.js";
+import { nearness, project, rectangle } from "./painter.js";
 import { pick, wall } from "./props.js";
 import { LEGEND, MEADOW, SCENES } from "./scenes.js";
 
 const GRASS = "#9fd37f";
 const MAP = { left: -2, top: -2, right: 16, bottom: 8 };
 const BEYOND = 14; // squares around the map that may come into view
+const PROP = 2; // squares that a prop reaches from its place, at most
 
 // A number from 0 to 1 that looks random, and is the same each time for a place.
 const chanceAt = (x, y) => Math.abs(43758.5453 * Math.sin(12.9898 * x + 78.233 * y + 1)) % 1;
@@ -16,11 +19,24 @@ function* grid(x0, y0, x1, y1, step) {
   for (let y = y0; y < y1; y += step) for (let x = x0; x < x1; x += step) yield [x, y];
 }
 
-// `inView(x, y)` says whether something at that place could show.
-export function paintScenery(p, course, legs, inView) {
+// Takes an order as JSON, and answers with that order and its picture.
+onmessage = ({ data: order }) => {
+  const { course, legs, frame, unit, pixelRatio, darkness } = JSON.parse(order);
+  const picture = new Sheet(frame, unit, pixelRatio, true).paint(darkness, (p) => scenery(p, course, legs, frame));
+  postMessage({ order, picture }, [picture.bitmap]);
+};
+
+// Whether something at that place could show.
+function inView(frame, place) {
+  const [x, y] = project(place);
+  const [across, down] = [x - frame.left, y - frame.top];
+  return across > -PROP && across < frame.width + PROP && down > -PROP && down < frame.height + PROP;
+}
+
+function scenery(p, course, legs, frame) {
   const scene = { ...MEADOW, ...SCENES[course] };
   const bounds = [MAP.left - BEYOND, MAP.top - BEYOND, MAP.right + BEYOND, MAP.bottom + BEYOND];
-  const land = (step) => [...grid(...bounds, step)].filter((place) => inView(...place));
+  const land = (step) => [...grid(...bounds, step)].filter((place) => inView(frame, place));
   p.darkness *= scene.darkness ?? 1;
   p.shape(rectangle(-99, -99, 99, 99), GRASS);
   for (const [x, y] of land(1)) grass(p, x + chanceAt(x, y), y + chanceAt(y, x));
