@@ -13,7 +13,7 @@ def test_the_dashboard_shows_the_daemons_state(page):
         states = {"C3": "ok", "C4": "flat"}
         show(server, page, "#command", "left", command="left", channel_states=states)
         text = " ".join(page.inner_text("body").split())
-        for words in ["left 70%", "Delay 4 ms", "Windows 9", "C4 ▲ flat", 'Decoding "amp"']:
+        for words in ["left 70%", "Delay 4 ms", "Windows 9", "C4 ▲ flat", 'Stream "amp"']:
             assert words in text
         assert "Simulated" not in text and "not above chance" not in text
         assert page.evaluate(

@@ -10,6 +10,7 @@ import pytest
 from matplotlib.image import imread
 from scipy.ndimage import uniform_filter
 
+from online_bci.decoding.decision import Decision
 from online_bci.paradigms.frequencies import MOST_TARGETS
 from online_bci.paradigms.ssvep import SSVEP
 from tests.support import wait_for
@@ -190,6 +191,9 @@ def test_the_game_waits_for_its_targets_and_tells_what_flickers(short):
 def test_the_window_of_targets_rings_a_command_or_says_that_there_are_none(page):
     with with_targets({"right hand": 13.0, "9Hz": 9.0, "forward": 21.0, "left": 17.0}) as server:
         page.goto(server.url + "targets")
+        silence = {"decision": Decision(time=0.0, status="no_signal"), "signal": None}
+        show(server, page, "#middle", "Starting", counters={"windows": 0}, **silence)
+        show(server, page, "#middle", "▲ No signal", **silence)
         show(server, page, "#middle", "suspended", suspended=True)
         places = page.locator(".target").evaluate_all("(all) => all.map((t) => t.dataset.place)")
         assert places == ["right", "bottom", "top", "left"]

@@ -5,11 +5,11 @@ import { Game } from "../game/game.js";
 import { $, connect, element, onKeys, write } from "../shared/page.js";
 import { Pilot } from "../game/pilot.js";
 import { Sensitivity } from "../shared/sensitivity.js";
+import { STARTING, statusOf } from "../shared/status.js";
 import { Traces } from "../shared/traces.js";
 
 const STATUSES = {
-  looking: "Looking for a stream",
-  starting: "Starting",
+  ...STARTING,
   ok: "✓ Decoding",
   artifact: "▲ Artefact",
   bad_signal: "▲ Bad signal",
@@ -18,12 +18,11 @@ const STATUSES = {
   gone: "▲ Not connected",
 };
 const CALM = ["ok", "looking", "starting"];
-const FIRST_WINDOW = 5000; // ms that a stream gets for it, beyond the window's own length
 const COMMAND_SHOWN = 2000; // ms
 const REFUSAL_SHOWN = 3000; // ms, as a single window is too short to read in
 const playing = location.pathname === "/game";
 
-let setup, traces, sensitivity, game, pilot, watchdog, cued, connectedAt;
+let setup, traces, sensitivity, game, pilot, watchdog, cued;
 let suspended = false;
 let last = { command: "none", at: -Infinity };
 let noticedUntil = 0;
@@ -103,16 +102,6 @@ function showMeters(probabilities, evidence) {
   }
 }
 
-// Until the first window, no signal is no fault, unless a stream that was found stays silent.
-function statusOf({ decision, counters, stream }) {
-  if (decision.status !== "no_signal" || decision.reason === "daemon" || counters.windows) {
-    return decision.status;
-  }
-  connectedAt = stream ? (connectedAt ?? performance.now()) : undefined;
-  if (!stream) return "looking";
-  return performance.now() - connectedAt < 1000 * setup.window + FIRST_WINDOW ? "starting" : "no_signal";
-}
-
 function showStatus(status, sentence) {
   write($("#status"), STATUSES[status]);
   $("#status").classList.toggle("warn", !CALM.includes(status));
@@ -139,7 +128,8 @@ function showCommand(command, idleText) {
 function show(snapshot) {
   const { decision, counters, delay, signal } = snapshot;
   suspended = snapshot.suspended;
-  showStatus(statusOf(snapshot), snapshot.stream_state);
+  // The pill says whether it decodes, so that needs no sentence.
+  showStatus(statusOf(snapshot, setup), snapshot.stream_state.replace(/^Decoding (".*")\.$/, "Stream $1"));
   showCommand(decision.command, suspended && "Suspended");
   showNotice(snapshot);
   demo?.show(decision);
