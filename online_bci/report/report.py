@@ -20,7 +20,7 @@ from online_bci.report.selected import feature_shares
 from online_bci.report.spectra import target_spectra
 from online_bci.scoring.artifacts import LEVEL, Finding, findings_of
 from online_bci.scoring.epochs import Epochs
-from online_bci.scoring.verdict import verdict
+from online_bci.scoring.verdict import steering, verdict
 from online_bci.text import listing, printable
 from online_bci.training.calibration import Calibration
 
@@ -62,7 +62,7 @@ def _contents(calibration: Calibration) -> dict[str, Any]:
         "model": model,
         "scores": model.scores,
         "verdict": verdict(model),
-        "steers": model.scores["steering"] != "not_yet",
+        "steers": steering(model.scores) != "not_yet",
         "recordings": calibration.recordings,
         "quality": calibration.quality,
         "level": LEVEL,

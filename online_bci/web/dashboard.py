@@ -16,7 +16,7 @@ from online_bci.lsl.library import now
 from online_bci.model.model import Budget
 from online_bci.paradigms.table import paradigm_of
 from online_bci.recordings.cues import targets_marker
-from online_bci.scoring.verdict import headline
+from online_bci.scoring.verdict import headline, steering
 from online_bci.web.access import DECISIONS, Access
 from online_bci.web.game_cues import GameCues, marker_for
 from online_bci.web.hub import Hub
@@ -139,7 +139,7 @@ class Dashboard:
             "electrodes": paradigm_of(model.frequencies).electrodes,
             "simulated": self._direct is not None,
             "practice": self._practise is not None,
-            "steering": model.scores.get("steering"),
+            "steering": steering(model.scores),
             "verdict": headline(model.scores),
             "asking": asking.SECONDS,
             "laps": self._laps.laps,

@@ -28,7 +28,6 @@ def scores(steering):
     """As much of a model's scores as it takes to get that verdict."""
     commands = {"hit_rate": 0.9 * (steering == "free"), "wrong_rate": 0, "false_per_minute": 0}
     return {
-        "steering": steering,
         "above_chance": steering != "not_yet",
         "trials": 40,
         "trials_by_class": {"left": 20, "right": 20},
