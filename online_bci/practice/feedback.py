@@ -49,6 +49,7 @@ class Feedback:
         false_commands: float | None = None,
     ) -> None:
         self.results: list[Result] = []
+        self.cued_at = -math.inf  # the LSL time of the latest cue; infinite while it is being drawn
         self._model, self._show = model, show
         count = math.ceil(model.hop / _CURSOR_HOP - 1e-9)
         self._decoders = [
@@ -88,7 +89,9 @@ class Feedback:
                 self._decisions.append((time, decision))
             for name, share in decoder.progress.items():
                 self._progress[name] += self._smoothing_factor * (share - self._progress[name])
-            command = decision.command if first and decision.command != NONE else None
+            # A command too soon after the cue is no answer to it, here as in `judge`.
+            counts = first and decision.command != NONE and time > self.cued_at + REACTION
+            command = decision.command if counts else None
             self._show(dict(self._progress), command, self._obstacle())
 
     def _obstacle(self) -> str:

@@ -1,5 +1,6 @@
 """Leading someone through cued trials, and through whatever interrupts them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -113,7 +114,7 @@ class Conductor:
                     details = details | self._count(trial, *timestamps[_TASK:])
                     unfinished = False
                 timestamps.append(self._present(step, details))
-                unfinished |= step.marker == REST or cued_class(step.marker) is not None
+                unfinished |= _is_task(step)
                 while now() < timestamps[-1] + step.seconds:
                     self._watch()
         except BaseException:
@@ -132,6 +133,9 @@ class Conductor:
     def _present(self, step: Step, details: dict[str, Any]) -> float:
         """Show a step, and mark it with the time at which it was drawn."""
         view = details | self.flicker.view | self._progress
+        feedback = self.feedback if _is_task(step) else None
+        if feedback:
+            feedback.cued_at = math.inf
         self.session.ui.show("trial", marker=step.marker, **view)
         asked = now()
         while (drawn := self.session.ui.screen.drawn()) is None:
@@ -140,6 +144,8 @@ class Conductor:
                 raise _Interrupted("The page was out of sight")
         if step.marker:
             self.session.mark(step.marker, drawn)
+        if feedback:
+            feedback.cued_at = drawn
         return drawn
 
     @property
@@ -195,3 +201,7 @@ class Conductor:
                 if self.feedback:
                     self.feedback.restart()
                 return action
+
+
+def _is_task(step: Step) -> bool:
+    return step.marker == REST or cued_class(step.marker) is not None

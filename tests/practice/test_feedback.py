@@ -112,3 +112,19 @@ def test_the_advice_after_a_run(steering, runs, action, stuck):
 def test_a_weak_run_is_no_control_only_where_the_model_does_not_beat_chance(above_chance):
     weak = replace(run(9), accuracy=0.65)
     assert advise(IMAGERY, "not_yet", above_chance, [weak]).stuck != above_chance
+
+
+def test_a_command_too_soon_after_the_cue_is_neither_shown_nor_counted(model):
+    recording = simulate_recording(seed=5, minutes=0.5)
+    first = next(each for each in bci.predict(model, recording) if each.command != "none")
+    signal = recording.segments[0].signal[:, : round((first.time + 0.2) * recording.rate)]
+
+    def follow(cue):
+        shown = []
+        feedback = Feedback(model, recording.channels, lambda _, command, __: shown.append(command))
+        feedback.cued_at = cue
+        feedback.take(signal, signal.shape[1] / recording.rate)
+        return any(shown), feedback.judge(first.command, cue, cue + 4)
+
+    assert follow(first.time - 0.3) == (False, "miss")
+    assert follow(first.time - 0.7) == (True, "hit")
