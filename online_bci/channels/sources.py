@@ -14,6 +14,7 @@ from online_bci.errors import BCIError
 from online_bci.text import listing
 
 _EXCLUDED = "excluded"
+NOT_PICKED = "not in --channels"
 
 
 @dataclass(frozen=True)
@@ -231,7 +232,7 @@ def _pick(found: list[str], names: list[str], channels: Sequence[str]) -> None:
     picked = _rows(channels, names, "--channels")
     for row, role in enumerate(found):
         if row not in picked:
-            found[row] = "not in --channels" if role in BRAIN else role
+            found[row] = NOT_PICKED if role in BRAIN else role
         elif role in (roles.TRIGGER, roles.LABEL):
             raise BCIError(
                 f"{names[row]} holds events, which would give the class away. "

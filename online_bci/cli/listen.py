@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from online_bci.cli.terminal import show, show_json
+from online_bci.decoding.reasons import SENTENCES
 from online_bci.stopping import stop_on_signals
 
 if TYPE_CHECKING:
@@ -38,4 +39,6 @@ def _describe(decision: "Decision") -> str:
     if decision.probabilities:
         share = decision.probabilities.get(decision.label, 0.0)
         line += f"  {decision.label:<10} {share:4.0%}  command: {decision.command}"
+    elif decision.reason:
+        line += f"  {SENTENCES.get(decision.reason, decision.reason)}"
     return line.rstrip()

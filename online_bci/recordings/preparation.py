@@ -13,7 +13,7 @@ import numpy as np
 from online_bci.channels.names import channel_key
 from online_bci.channels.quality import UNUSABLE, channel_quality, sample_reading
 from online_bci.channels.scale import unit_factors
-from online_bci.channels.sources import Source, locate_channels
+from online_bci.channels.sources import NOT_PICKED, Source, locate_channels
 from online_bci.dsp.meter import BRAIN
 from online_bci.dsp.resampling import resample
 from online_bci.errors import BCIError
@@ -85,11 +85,14 @@ def prepare(recordings: Sequence[Recording], keep_eyes: bool) -> Prepared:
     faulty = {name: mark for name, mark in quality.items() if mark in UNUSABLE}
     left_out = absent | faulty
     usable = [name for name in wanted if name not in faulty]
-    reasons = listing(f"{name} ({why})" for name, why in left_out.items())
+    reasons = {f"{name} ({why})": why for name, why in left_out.items()}
     if all(first.kinds[first.channels.index(name)] == "eog" for name in usable):
-        raise BCIError(f"No channel is usable: {reasons}. Check the electrodes, and record again.")
-    if left_out:
-        logger.info(f"Channels left out: {reasons}.")
+        raise BCIError(
+            f"No channel is usable: {listing(reasons)}. Check the electrodes, and record again."
+        )
+    # The channels that the user didn't pick would crowd a faulty one out of the list.
+    if unasked := [reason for reason, why in reasons.items() if why != NOT_PICKED]:
+        logger.info(f"Channels left out: {listing(unasked)}.")
 
     recordings = [at_rate(with_channels(r, usable, wanted, copy), rate) for r in recordings]
     _check_distinct(recordings)

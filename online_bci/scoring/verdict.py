@@ -243,7 +243,7 @@ def _advice(model: Model) -> list[str]:
     if REST not in model.classes:
         advice.append("Record rest too and name it with --rest: that gives fewer false commands.")
     elif scores.get("longest_rest_seconds", 0) < LONG_REST:
-        advice.append("Record a minute or more of rest, so that the threshold can be set from it.")
+        advice.append("Record a minute or more of unbroken rest, to set the threshold from.")
     if steers == "asked":
         advice.append("For more free commands in a game, allow more with --false-commands.")
     return advice

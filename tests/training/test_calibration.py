@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import online_bci as bci
+from online_bci.channels.sources import NOT_PICKED
 from online_bci.dsp.resampling import resample
+from online_bci.recordings.preparation import prepare
 from online_bci.simulation.run import simulate_recording
 from online_bci.training.calibration import run_calibration
 from online_bci.training.recipe import load_recipe
@@ -101,6 +103,14 @@ def test_a_dead_channel_is_left_out_with_a_notice(fault, mark, start, caplog):
     assert model.channels == run.channels[1:]
     assert f"{run.channels[0]} ({mark})" in caplog.text
     assert bci.Decoder(model).push(run.segments[0].signal[:, -125:])[0].status == "ok"
+
+
+def test_channels_that_were_not_picked_do_not_hide_a_dead_one(caplog):
+    caplog.set_level("INFO")
+    run = replace(simulate(minutes=1), left_out={f"E{n}": NOT_PICKED for n in range(20)})
+    run.segments[0].signal[0] = 0
+    assert len(prepare([run], keep_eyes=False).left_out) == 21
+    assert f"Channels left out: {run.channels[0]} (flat)." in caplog.text
 
 
 @pytest.mark.slow
