@@ -39,28 +39,34 @@ class Resting:
             for run, own in by_run.items()
         }
         self._warn, self._gains = warn, np.random.default_rng(0)
-        self._run, self._is_fresh = min(by_run), False
+        self._played = self._coming = min(by_run)
+        self._taken_from: deque[np.ndarray] | None = None
 
-    def move_to(self, run: int) -> None:
-        """Go on with that recording's rest, or the nearest one's that has any."""
-        self._run = min(self._fresh, key=lambda other: abs(other - run))
+    def move_to(self, played: int, coming: int) -> None:
+        """Note the recordings of the last trial and of the next, or the nearest that have rest."""
+        self._played, self._coming = (
+            min(self._fresh, key=lambda other: abs(other - run)) for run in (played, coming)
+        )
 
-    def cued(self) -> np.ndarray:
-        """Rest that may be scored, so none that has been as long as there is other."""
-        fresh = self._fresh[self._run]
-        self._is_fresh = bool(fresh)
+    def cued(self, amid_trials: bool) -> np.ndarray:
+        """Rest that may be scored, so none that has been as long as there is other.
+
+        A run of rest alone gets the last trial's, or a model would learn the next run's beforehand.
+        """
+        run = self._coming if amid_trials else self._played
+        fresh = self._taken_from = self._fresh[run] or None
         if not fresh:
             self._warn(_REPEATED)
-        return self._varied(fresh.popleft() if fresh else next(self._again[self._run]))
+        return self._varied(fresh.popleft() if fresh else next(self._again[run]))
 
     def put_back(self, remainder: np.ndarray) -> None:
         """Keep the unplayed end of the last cued rest, for when no whole one is left."""
-        if self._is_fresh:
-            self._fresh[self._run].append(remainder)
+        if self._taken_from is not None:
+            self._taken_from.append(remainder)
 
     def pause(self) -> np.ndarray:
         """Rest for the time between two cues, which nobody scores, so it spends nothing."""
-        return self._varied(next(self._pauses[self._run]))
+        return self._varied(next(self._pauses[self._coming]))
 
     def _varied(self, piece: np.ndarray) -> np.ndarray:
         """Each time at a gain of its own, as the decoder refuses samples that repeat exactly."""

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from online_bci.recordings.cues import CUE, REST, TARGETS, cued_class, targets_marker
+from online_bci.recordings.cues import CUE, PAUSE, REST, TARGETS, cued_class, targets_marker
 from online_bci.simulation.material import SHORTEST, Attempt, Material
 from online_bci.simulation.resting import Resting
 from online_bci.simulation.splicing import Splicer
@@ -36,6 +36,7 @@ class StandIn:
         self._attempts = {label: deque(found) for label, found in material.attempts.items()}
         self._said: set[str] = set()
         self._resting = Resting(material, self._say)
+        self._marker = PAUSE
         self._cued: str | None = None  # a class or rest
         self._keep: Callable[[np.ndarray], None] | None = None  # takes what a marker cuts off
         self._recovery: np.ndarray | None = None  # of the trial that is being played
@@ -59,12 +60,13 @@ class StandIn:
     def act_on(self, marker: str) -> None:
         """Start a trial for the cue of a class or of rest, and wait for any other marker."""
         cued = REST if marker == REST else cued_class(marker)
+        amid_trials, self._marker = self._marker != PAUSE, marker
         if cued == self._cued and not self.imagining:
             return  # the rest goes on, with no needless join
         if self._keep and self._is_playable(self._splicer.unplayed):
             self._keep(self._splicer.unplayed)
         self._cued, self.imagining = cued, None if cued == REST else cued
-        self._script = self._pieces(cued)
+        self._script = self._pieces(cued, amid_trials)
         self._splicer.join(next(self._script))
 
     def emit(self, count: int) -> np.ndarray:
@@ -81,7 +83,7 @@ class StandIn:
             return label
         return next((n for n, hz in self._recorded.items() if abs(hz - hertz) < _SAME_TARGET), None)
 
-    def _pieces(self, cued: str | None) -> Iterator[np.ndarray]:
+    def _pieces(self, cued: str | None, amid_trials: bool = False) -> Iterator[np.ndarray]:
         """What to play from a marker on. While a cue lasts, one trial follows another.
 
         Someone who imagines relaxes between them, and someone who looks keeps looking.
@@ -91,11 +93,11 @@ class StandIn:
             yield self._relax()
         while cued == REST:
             self._recovery, self._keep = None, self._resting.put_back
-            yield self._resting.cued()
+            yield self._resting.cued(amid_trials)
         source = cued and self._source(cued)
         while left := self._attempts.get(source or ""):
             task, self._recovery, run = left.popleft()
-            self._resting.move_to(left[0].run if left else run)
+            self._resting.move_to(run, left[0].run if left else run)
             looks = source in self._recorded
             self._keep = partial(_keep_look, left, run) if looks else None
             yield task

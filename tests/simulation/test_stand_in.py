@@ -81,7 +81,9 @@ def test_trials_are_played_amid_the_rest_of_their_own_run():
 
     markers = ["rest", "pause"] * 12 + ["cue/left", "end", "rest", "cue/left"]
     assert not any(map(is_loud, markers))
-    assert all(map(is_loud, ["rest", "pause", "cue/left", "rest"]))
+    assert all(map(is_loud, ["rest", "pause"]))
+    assert not is_loud("rest")  # a run of rest alone, which must not give the next run's away
+    assert all(map(is_loud, ["cross", "rest", "cue/left", "rest"]))
 
 
 def test_joins_have_no_step_and_chunks_change_nothing():
