@@ -64,14 +64,19 @@ class Thresholds:
             self._trigger, threshold=reachable(z, self._trigger, self._course.grid.window)
         )
 
-    def sweep(self, budget: float) -> tuple[list[Setting], list[Tally]]:
-        """The settings from strict to loose, with `budget` among them, and the tally at each."""
-        triggers = {each: self.trigger(each) for each in sorted({*BUDGETS, budget})}
-        tallies = [self._course.tally(trigger) for trigger in triggers.values()]
-        settings = [
-            Setting(each, trigger.threshold, tally.hit_rate or 0.0, tally.wrong_rate or 0.0)
-            for (each, trigger), tally in zip(triggers.items(), tallies, strict=True)
-        ]
+    def sweep(
+        self, budget: float, folds: Sequence[tuple["Thresholds", Course]]
+    ) -> tuple[list[Setting], list[Tally]]:
+        """The settings from strict to loose, with `budget` among them, and the tally at each.
+
+        That is summed over the `folds`: a course, with thresholds that were set without it.
+        """
+        settings, tallies = [], []
+        for each in sorted({*BUDGETS, budget}):
+            tally = sum((course.tally(own.trigger(each)) for own, course in folds), Tally())
+            shares = tally.hit_rate or 0.0, tally.wrong_rate or 0.0
+            settings.append(Setting(each, self.trigger(each).threshold, *shares))
+            tallies.append(tally)
         return settings, tallies
 
     def _peaks_in(self, rest: np.ndarray) -> list[float]:

@@ -162,15 +162,16 @@ def run_calibration(
     traces = [trace for _, own in validated for trace in own]
     results = outcomes(traces, trials.trials)
     scores = accuracy_scores(results, trials.classes, folds[[r.trial.group for r in results]])
-    course, tally = Course(traces, trials, grid), Tally()
+    course, tested_on = Course(traces, trials, grid), []
     for fit, own in validated:
         # A recipe with no validation of its own takes a fold's trigger from the other folds.
         inner = fit.traces or [trace for trace in traces if all(trace is not t for t in own)]
         thresholds = Thresholds(Course(inner, trials, grid), fit.model.trigger, rules)
-        tally += Course(own, trials, grid).tally(thresholds.trigger(recipe.false_commands))
+        tested_on.append((thresholds, Course(own, trials, grid)))
     thresholds = Thresholds(course, final.model.trigger, rules)
     trigger = thresholds.trigger(recipe.false_commands)
-    trade_off, tallies = thresholds.sweep(recipe.false_commands)
+    trade_off, tallies = thresholds.sweep(recipe.false_commands, tested_on)
+    tally = tallies[[each.false_commands for each in trade_off].index(recipe.false_commands)]
     scores |= {
         "commands": command_scores(
             tally if scores["above_chance"] else tally.silenced(), trigger.threshold, trials

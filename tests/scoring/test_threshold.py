@@ -40,7 +40,8 @@ def test_classes_that_can_t_be_told_apart_rarely_fire_a_wrong_command():
 
 
 def test_looser_settings_give_more_hits():
-    settings, _ = Thresholds(course(0), TIMING).sweep(0.7)
+    thresholds = Thresholds(course(0), TIMING)
+    settings, _ = thresholds.sweep(0.7, [(thresholds, course(1))])
     assert 0.7 in [setting.false_commands for setting in settings]
     assert (np.diff([setting.threshold for setting in settings]) < 0).all()
     assert settings[0].hit_rate + 0.2 < settings[-1].hit_rate

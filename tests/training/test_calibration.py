@@ -153,6 +153,12 @@ def test_the_threshold_follows_the_budget_and_holds_on_a_new_run():
 
 
 @pytest.mark.slow
+def test_the_slider_expects_the_hits_that_the_verdict_rests_on():
+    model = bci.calibrate([simulate_recording(channels=4, rate=100, minutes=2, difficulty=0.1)])
+    (own,) = [each for each in model.trade_off if each.false_commands == model.false_commands]
+    assert 0 < own.hit_rate == model.scores["commands"]["hit_rate"]
+
+
 def test_evaluate_warns_of_a_run_that_the_model_was_trained_on(model, caplog):
     bci.evaluate(model, [simulate_recording(seed=1, minutes=1)])
     assert "too good" not in caplog.text
