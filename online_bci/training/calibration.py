@@ -35,6 +35,7 @@ from online_bci.training.examples import Examples, cut_examples
 from online_bci.training.fitting import Fit, Fitter
 from online_bci.training.recipe import Recipe, RecipeChoice, RecipeSource
 from online_bci.training.targets import target_frequencies
+from online_bci.training.weighing import tempered
 
 logger = logging.getLogger(__name__)
 
@@ -168,6 +169,9 @@ def run_calibration(
         inner = fit.traces or [trace for trace in traces if all(trace is not t for t in own)]
         thresholds = Thresholds(Course(inner, trials, grid), fit.model.trigger, rules)
         tested_on.append((thresholds, Course(own, trials, grid)))
+    if quick and final.traces:  # few folds, of several days, differ most
+        alike = [tempered(own, fit.traces or own, final.traces) for fit, own in validated]
+        course = Course([trace for own in alike for trace in own], trials, grid)
     thresholds = Thresholds(course, final.model.trigger, rules)
     trigger = thresholds.trigger(recipe.false_commands)
     trade_off, tallies = thresholds.sweep(recipe.false_commands, tested_on)

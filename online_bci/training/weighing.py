@@ -1,11 +1,15 @@
 """What a model learns about itself from held-out scores: whom to trust, and how far."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from online_bci.classifiers.temperature import temperature
 from online_bci.decoding.adaptation import STRETCH, centred
 from online_bci.model.model import ScoreSpread
 from online_bci.scoring.chance import shares_by_decision, significance
+from online_bci.scoring.traces import Trace
 
 _LEAST_Z = 1.5  # standard deviations above chance
 _LEAST_SHARE_OF_BEST = 0.6
@@ -37,6 +41,26 @@ def weigh_members(
     kept[0] |= not kept.any()
     weights = np.array([temperature(own, labels, len(first)) for own in scores]) * kept
     return weights * temperature(np.tensordot(weights, scores, 1), labels, len(first))
+
+
+def tempered(traces: list[Trace], own: Sequence[Trace], final: Sequence[Trace]) -> list[Trace]:
+    """A fold's `traces`, no surer than the final model is, by the inner validation of each.
+
+    One odd stretch of signal lowers the weights of the models that were validated on it, and not
+    those of the others. A trigger that was set on their larger scores would never fire.
+    """
+    power = min(1.0, _sureness(final) / _sureness(own))
+    powers = [trace.probabilities**power for trace in traces]
+    return [
+        replace(trace, probabilities=each / each.sum(axis=1, keepdims=True))
+        for trace, each in zip(traces, powers, strict=True)
+    ]
+
+
+def _sureness(traces: Sequence[Trace]) -> float:
+    """How far the classes' log probabilities lie apart in the usual window."""
+    scores = np.log(np.concatenate([trace.probabilities for trace in traces]) + 1e-300)
+    return float(np.nanmedian(scores.std(axis=1))) + 1e-12
 
 
 def score_spread(

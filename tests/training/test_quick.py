@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 import online_bci as bci
 from online_bci.model.upgrade import upgraded
 from online_bci.scoring import splits
-from online_bci.scoring.traces import probabilities_of
+from online_bci.scoring.traces import Trace, probabilities_of
 from online_bci.simulation.run import simulate_recording
 from online_bci.training import calibration
 from online_bci.training.recipe import load_recipe
+from online_bci.training.weighing import tempered
 
 
 @pytest.fixture(autouse=True)
@@ -95,3 +97,15 @@ def test_a_recipe_with_no_validation_has_other_folds_to_set_a_trigger_by(windows
     assert scores["validation"]["folds"] >= 2
     assert scores["commands"]["hit_rate"] > 0.8  # it is 0.92 with all trials scored
     assert scores["steering"] == "free"
+
+
+@pytest.mark.parametrize(("final", "expected"), [(1 / 3, 1 / 3), (1, 1), (2, 1)])
+def test_a_fold_is_no_surer_than_the_final_model(final, expected):
+    scores = np.random.default_rng(0).normal(size=(50, 3))
+    scores[7] = np.nan  # a rejected window
+
+    def traces(factor):
+        return [Trace(0, 0, np.arange(50.0), softmax(factor * scores, axis=1), 1.0, 100)]
+
+    (trace,) = tempered(traces(1), own=traces(1), final=traces(final))
+    np.testing.assert_allclose(trace.probabilities, traces(expected)[0].probabilities)
