@@ -90,7 +90,7 @@ class Run(_Entry, tag="run"):
     model: FileName | None = None
 
 
-class Result(msgspec.Struct, frozen=True):
+class Result(msgspec.Struct, frozen=True, omit_defaults=True):
     """One trial with feedback: its first `command`, so many `seconds` after the `cue`, the class
     that its windows `favoured`, and the `answer` that a question at the cue would have got. The
     last two are None where no window was sound."""

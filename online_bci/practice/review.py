@@ -120,9 +120,10 @@ def comparison(learned: Learned) -> str:
     """Why a new model has, or has not, replaced an earlier day's."""
     if learned.held_out is None:
         return ""
+    choice = "The earlier model stays in use, as it steered"
     if learned.current:
-        return "The new model is now in use. It has learned today's signal too."
-    return "The earlier model stays in use, as it steered clearly better in today's last trials."
+        choice = "The new model is now in use, as the earlier one did not steer"
+    return f"{choice} clearly better on today's held-out trials."
 
 
 def run_rows(history: History) -> list[dict[str, Any]]:
