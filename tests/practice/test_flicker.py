@@ -31,7 +31,7 @@ def test_the_game_is_minutes_away(classes):
         planned = Programme.of(SSVEP, None, None).trials(kind, list(classes))
         return LEAD_IN + sum(trial.seconds for trial in planned)
 
-    assert advise(SSVEP, "free", []).action == "play"
+    assert advise(SSVEP, "free", True, []).action == "play"
     assert seconds("first") + 40 < 6 * 60  # with time to choose, to read and to train
     assert seconds("warm-up") + 15 < 2 * 60
 
