@@ -114,7 +114,7 @@ def memory(folder: Path) -> None:
 def train(paths: Sequence[Path], quick: bool, **options: Any) -> bci.Model:
     recordings = [bci.read_recording(path) for path in paths]
     calibration = run_calibration(recordings, load_recipe("auto"), quick=quick, **options)
-    findings_of(calibration.recordings, calibration.trials)  # which a session waits for too
+    findings_of(calibration.recordings, calibration.trials, {})  # a session waits for this too
     return calibration.model
 
 
