@@ -1,6 +1,7 @@
 """Decoding during a run: a cursor that follows the signal, and each trial's result."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -30,6 +31,11 @@ def outcome(result: Result) -> str:
     if result.cue == REST:
         return "false" if result.command else "quiet"
     return "miss" if result.command is None else "hit" if result.command == result.cue else "wrong"
+
+
+def cued_trials(outcomes: Counter[str]) -> int:
+    """How many of the trials with these outcomes asked for a class, and not for rest."""
+    return outcomes["hit"] + outcomes["wrong"] + outcomes["miss"]
 
 
 class Feedback:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from online_bci.model.classes import REST
 from online_bci.paradigms.paradigm import Paradigm
 from online_bci.people.history import History, Learned, Result
-from online_bci.practice.feedback import outcome
+from online_bci.practice.feedback import cued_trials, outcome
 from online_bci.practice.programme import TITLES
 from online_bci.scoring.choices import options_of
 from online_bci.scoring.verdict import is_distinct
@@ -33,10 +33,7 @@ class RunSummary:
     def of(cls, results: Sequence[Result], classes: list[str]) -> "RunSummary":
         """`classes` are those of the run, without rest."""
         options, counts = options_of([*classes, REST]), Counter(map(outcome, results))
-        imagined, chance = (
-            max(1, counts["hit"] + counts["wrong"] + counts["miss"]),
-            1 / len(options),
-        )
+        imagined, chance = max(1, cued_trials(counts)), 1 / len(options)
         correct = [r.answer == r.cue if r.answer else chance for r in results if r.cue in options]
         accuracy = fmean(correct or [chance])
         return cls(counts, counts["hit"] / imagined, counts["wrong"] / imagined, accuracy, chance)
@@ -55,7 +52,7 @@ class RunSummary:
     def figures(self) -> list[dict[str, str]]:
         """The large numbers after a run."""
         counts = self.counts
-        imagined = counts["hit"] + counts["wrong"] + counts["miss"]
+        imagined = cued_trials(counts)
         rested = counts["quiet"] + counts["false"]
         figures = [
             {"value": f"{counts['hit']} of {imagined}", "name": "hit"},

@@ -6,7 +6,7 @@ from itertools import dropwhile
 from typing import Any
 
 from online_bci.people.history import Began, History, Recorded, Run
-from online_bci.practice.feedback import outcome
+from online_bci.practice.feedback import cued_trials, outcome
 from online_bci.practice.programme import TITLES
 
 
@@ -26,13 +26,13 @@ def summary(history: History, headline: str, laps: Sequence[object]) -> dict[str
         counts = Counter(map(outcome, run.results))
         if run.file in history.left_out:
             rows.append([titles[run.file], "left out", ""])
-        elif _cued(counts):
+        elif cued_trials(counts):
             rows.append([titles[run.file], _hits(counts), str(counts["wrong"])])
             total += counts
         else:
             rows.append([titles[run.file], "", ""])
     figures = [(len(runs), "run" if len(runs) == 1 else "runs")]
-    scores = [(_hits(total), "hit"), (total["wrong"], "wrong")] if _cued(total) else []
+    scores = [(_hits(total), "hit"), (total["wrong"], "wrong")] if cued_trials(total) else []
     driven = [(len(laps), "lap" if len(laps) == 1 else "laps")] if laps else []
     return {
         "figures": [{"value": str(v), "name": name} for v, name in [*figures, *scores, *driven]],
@@ -42,9 +42,5 @@ def summary(history: History, headline: str, laps: Sequence[object]) -> dict[str
     }
 
 
-def _cued(counts: Counter[str]) -> int:
-    return counts["hit"] + counts["wrong"] + counts["miss"]
-
-
 def _hits(counts: Counter[str]) -> str:
-    return f"{counts['hit']} of {_cued(counts)}"
+    return f"{counts['hit']} of {cued_trials(counts)}"

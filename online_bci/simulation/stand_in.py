@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from online_bci.recordings.cues import CUE, PAUSE, REST, TARGETS, cued_class, targets_marker
+from online_bci.paradigms.frequencies import format_frequencies
+from online_bci.recordings.cues import CUE, PAUSE, REST, cued_class
 from online_bci.simulation.material import SHORTEST, Attempt, Material
 from online_bci.simulation.resting import Resting
 from online_bci.simulation.splicing import Splicer
@@ -126,7 +127,7 @@ class StandIn:
             )
         if label in self.frequencies:
             fitting = dict(zip(self.frequencies, self._recorded.values(), strict=False))
-            flag = f"--frequencies {targets_marker(fitting).removeprefix(TARGETS)}"
+            flag = f"--frequencies {format_frequencies(fitting)}"
             lacking = f"at {self.frequencies[label]:g} Hz"
             advice = f": pass {flag if fitting else '--paradigm imagery'} to `start`"
         else:
