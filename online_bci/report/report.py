@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +26,19 @@ from online_bci.text import listing, printable
 from online_bci.training.calibration import Calibration
 
 _COMMAND = re.compile(r"`((?:online-bci|calibrate)[a-z -]*)`|(?<= )(--[a-z][a-z-]+)")
+_BACK_TO_SESSION = "Go back to the page of `online-bci start`, which advises your next step."
 
 
 def write_report(
-    calibration: Calibration, path: Path, findings: list[Finding] | None = None
+    calibration: Calibration,
+    path: Path,
+    findings: list[Finding] | None = None,
+    *,
+    in_session: bool = False,
 ) -> None:
     """Write the report of a calibration, with its `findings` on the eyes and muscles if known.
 
+    Someone `in_session` has buttons instead of a terminal, and gets no advice that needs one.
     A file at `path` is replaced only by a whole one. Any thread may call this.
     """
     with threadpool_limits(1):  # its matrices are small: more threads only wait for each other
@@ -39,6 +46,9 @@ def write_report(
             calibration.recordings, calibration.trials, calibration.model.frequencies
         )
         contents = _contents(calibration) | {"findings": findings}
+    advice = contents["verdict"].advice
+    if in_session:
+        advice = [_BACK_TO_SESSION, *filterfalse(_COMMAND.search, advice)]
 
     pages = Environment(
         loader=PackageLoader("online_bci.report"),
@@ -49,7 +59,9 @@ def write_report(
         lstrip_blocks=True,
     )
     pages.filters.update(percent=_percent, listing=listing, commands=_mark_commands)
-    html = pages.get_template("report.html").render(contents, name=path.stem, plots=plots)
+    html = pages.get_template("report.html").render(
+        contents, advice=advice, name=path.stem, plots=plots
+    )
     with replacing(path) as scratch:
         scratch.write_text(html, encoding="utf-8", errors="replace")  # file names can be any bytes
 

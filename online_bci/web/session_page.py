@@ -204,4 +204,4 @@ def _free_name() -> str:
 def _write_report(calibration: Calibration, path: Path) -> None:
     from online_bci.report.report import write_report  # slow to import, and rarely needed
 
-    write_report(calibration, path)
+    write_report(calibration, path, in_session=True)

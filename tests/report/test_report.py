@@ -35,8 +35,8 @@ def opened(browser, tmp_path):  # noqa: F811
     tab.on("console", lambda line: problems.append(line.text))
     tab.on("request", lambda asked: asked.url == path.as_uri() or problems.append(asked.url))
 
-    def open_report(calibration):
-        write_report(calibration, path)
+    def open_report(calibration, **options):
+        write_report(calibration, path, **options)
         tab.goto(path.as_uri())
         assert path.stat().st_size < 1e6
         assert not {"nan", "nan%", "None", "inf"} & set(tab.inner_text("body").split())
@@ -69,6 +69,16 @@ def test_it_opens_with_the_verdict_and_has_every_part(calibration, opened, caplo
     assert tab.locator("#channels li").all_inner_texts() == model.channels
     assert tab.locator(".warning").count() == 0
     assert "told from" not in caplog.text
+
+
+def test_in_a_session_the_advice_needs_no_terminal(calibration, opened):
+    scores = calibration.model.scores | {"rejected": 0.2}
+    model = structs.replace(calibration.model, scores=scores)
+    assert "`online-bci decode`" in verdict(model).advice[0]
+    tab = opened(replace(calibration, model=model), in_session=True)
+    assert tab.inner_text(".next").startswith("Next: Go back to the page of online-bci start")
+    assert "Relax the jaw" in tab.inner_text(".advice")
+    assert tab.locator(".advice code").count() == 0
 
 
 def test_plots_follow_the_theme_and_print_dark_on_light(calibration, opened):
