@@ -11,6 +11,8 @@ from online_bci.decoding.predictor import Predictor
 from online_bci.recordings.recording import Recording
 from online_bci.recordings.trials import Trial
 
+_CHUNK = 4096  # samples; a signal with a channel left out is copied as it is sliced
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -40,8 +42,11 @@ def replay(
     """Decode these `samples` of one segment, as a stream that starts there."""
     model, rate = predictor.model, recordings[run].rate
     predictor.reset()
-    decisions = list(predictor.push(recordings[run].segments[part].signal[:, samples]))
-    ends = (samples.start or 0) + np.array([round(each.time * model.rate) for each in decisions])
+    signal = recordings[run].segments[part].signal
+    first, stop, _ = samples.indices(signal.shape[1])
+    chunks = (signal[:, at : min(at + _CHUNK, stop)] for at in range(first, stop, _CHUNK))
+    decisions = [decision for chunk in chunks for decision in predictor.push(chunk)]
+    ends = first + np.array([round(each.time * model.rate) for each in decisions])
     probabilities = probabilities_of(decisions, len(model.classes))
     reasons = {index: each.reason for index, each in enumerate(decisions) if each.reason}
     return Trace(run, part, ends / rate, probabilities, model.grid.length / rate, rate, reasons)
