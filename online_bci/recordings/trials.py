@@ -29,6 +29,7 @@ from online_bci.text import listing
 Events = Mapping[str, str] | Sequence[str] | Sequence[Mapping[str, str] | Sequence[str] | None]
 Interval = tuple[float, float]
 _ROUNDING = 1e-6  # s
+_EVERYDAY_REST = {REST: REST}  # such a run has no cue, so it is known by the runs beside it
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,10 @@ def _choose(
                 f"{recording.name if each else listing(r.name for r in recordings)}. "
                 f"The events are: {describe(scope)}. Choose from these with --events and --rest."
             )
-        mappings.append(_mapping(recording, list(names), asked, rest, classes))
+        mapping = _mapping(recording, list(names), asked, rest, classes)
+        if not mapping and rest is None and REST in names and any(map(OWN_CUE.fullmatch, total)):
+            mapping = _EVERYDAY_REST
+        mappings.append(mapping)
     wanting = [r for r, mapping in zip(recordings, mappings, strict=True) if not mapping]
     cued = any(label != REST for mapping in mappings for label in mapping.values())
     if classes is None and not cued or len(wanting) == len(recordings):
@@ -281,7 +285,7 @@ def _add_run(
     notices += [f"Trials left out, {reason}: {count}." for reason, count in lost.items()]
     if strays := len(every) - len(events):
         notices.append(f"Markers ignored, as they fall inside another class's trial: {strays}.")
-    own = any(map(OWN_CUE.fullmatch, mapping))
+    own = any(map(OWN_CUE.fullmatch, mapping)) or mapping == _EVERYDAY_REST
     notices += _choices(cues, window, told=bool(interval) or own)
     found.notices += [f"{recording.name}: {notice}" for notice in notices]
 

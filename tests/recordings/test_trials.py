@@ -61,6 +61,15 @@ def test_events_with_a_number_of_their_own_are_matched_by_pattern_or_tag():
     assert [trial.label for trial in found.trials] == ["left", "right", "left"]
 
 
+@pytest.mark.parametrize("events", [None, ["left", "right"]])
+def test_everyday_rest_counts_beside_the_products_own_runs(events):
+    cued = recording([("cue/left", 1), ("end", 5), ("cue/right", 11), ("end", 15)])
+    resting = recording([("rest", 1), ("end", 31)])
+    found = find_trials([resting, cued], events=events)
+    assert spans(found) == [("rest", 1.5, 31), ("left", 1.5, 5), ("right", 11.5, 15)]
+    assert (found.classes, found.notices) == (["left", "right", "rest"], [])
+
+
 def test_the_products_own_cues():
     run = recording(
         [
