@@ -110,5 +110,6 @@ def command(
         page = stack.enter_context(SessionPage(port or 0))
         page.announce(browser)
         kept = practise(options, page, stop)
-    if kept and kept.current_model():
-        show(f"Everything is kept in {kept.path}. `online-bci decode` takes that folder.")
+    if kept and (current := kept.current_model()):
+        command = "online-bci decode" + " --trust" * bool(current.model.estimator)
+        show(f"Everything is kept in {kept.path}. `{command}` takes that folder.")

@@ -91,6 +91,8 @@ class Link:
             self._tell("bad_signal", problem)
         elif self._name:
             advice = "Waiting for it to come back; check the amplifier's program."
+            if not self._wanted:
+                advice += " For a stream of another name, run this command again."
             self._tell("no_signal", f'The stream "{self._name}" has ended. {advice}')
         else:
             fitting = f"a stream with the model's channels at {self._model.rate:g} Hz"

@@ -30,7 +30,7 @@ def summary(history: History, headline: str, laps: Sequence[object]) -> dict[str
             rows.append([titles[run.file], _hits(counts), str(counts["wrong"])])
             total += counts
         else:
-            rows.append([titles[run.file], "", ""])
+            rows.append([titles[run.file], "no feedback", ""])
     figures = [(len(runs), "run" if len(runs) == 1 else "runs")]
     scores = [(_hits(total), "hit"), (total["wrong"], "wrong")] if cued_trials(total) else []
     driven = [(len(laps), "lap" if len(laps) == 1 else "laps")] if laps else []

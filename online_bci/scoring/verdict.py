@@ -79,7 +79,8 @@ def _judge(scores: dict[str, Any]) -> tuple[str, str]:
             return "not_yet", "It does not beat chance."
         shortfall = "the classes don't stand out from rest"
     elif not (shortfall := _short_of_free(scores["commands"])):
-        return "free", f"{scores['commands']['hit_rate']:.0%} of the trials get their command."
+        hits = scores["commands"]["hit_rate"]
+        return "free", f"{hits:.0%} of the held-out trials get their command."
     correct = f"{accuracy:.0%} of the asked choices are correct"
     if is_distinct(accuracy, guess):
         return "asked", f"{correct}, but {shortfall}."
@@ -243,7 +244,10 @@ def _advice(model: Model) -> list[str]:
     if REST not in model.classes:
         advice.append("Record rest too and name it with --rest: that gives fewer false commands.")
     elif scores.get("longest_rest_seconds", 0) < LONG_REST:
-        advice.append("Record a minute or more of unbroken rest, to set the threshold from.")
+        advice.append(
+            "Record a minute or more of unbroken rest, such as a session's everyday rest, to set "
+            "the threshold from."
+        )
     if steers == "asked":
         advice.append("For more free commands in a game, allow more with --false-commands.")
     return advice

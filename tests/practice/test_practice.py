@@ -172,7 +172,7 @@ def test_the_summary_has_this_sessions_runs_and_no_hits_of_one_that_is_left_out(
     today = [*run("b", "first"), *run("c", "feedback", "left"), Counted("c", False)]
     today += [Targets({"left": 13}), *run("d", "warm-up", "left", "right", None)]
     shown = summary(History(yesterday + today), "", ["a lap"])
-    assert [row[1] for row in shown["runs"]] == ["", "left out", "1 of 3"]
+    assert [row[1] for row in shown["runs"]] == ["no feedback", "left out", "1 of 3"]
     figures = [" ".join(figure.values()) for figure in shown["figures"]]
     assert figures == ["3 runs", "1 of 3 hit", "1 wrong", "1 lap"]
 

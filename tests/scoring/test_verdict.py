@@ -33,7 +33,7 @@ def test_it_says_whether_one_can_steer_and_what_to_do_next(model, figures, answe
 @pytest.mark.parametrize(
     "hits, wrong, asked, reason",
     [
-        (0.8, 0.05, 0.95, "80% of the trials get their command."),
+        (0.8, 0.05, 0.95, "80% of the held-out trials get their command."),
         (0.2, 0.02, 0.85, "85% of the asked choices are correct, but only 20% of the trials get"),
         (0.6, 0.3, 0.75, "but 30% of the trials get a wrong command."),
         (0.2, 0.1, 0.6, "60% of the asked choices are correct, and steering needs 70%."),
