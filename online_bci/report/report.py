@@ -45,7 +45,7 @@ def write_report(
         findings = findings or findings_of(
             calibration.recordings, calibration.trials, calibration.model.frequencies
         )
-        contents = _contents(calibration) | {"findings": findings}
+        contents = _contents(calibration)
     advice = contents["verdict"].advice
     if in_session:
         advice = [_BACK_TO_SESSION, *filterfalse(_COMMAND.search, advice)]
@@ -60,7 +60,7 @@ def write_report(
     )
     pages.filters.update(percent=_percent, listing=listing, commands=_mark_commands)
     html = pages.get_template("report.html").render(
-        contents, advice=advice, name=path.stem, plots=plots
+        contents, findings=findings, advice=advice, name=path.stem, plots=plots
     )
     with replacing(path) as scratch:
         scratch.write_text(html, encoding="utf-8", errors="replace")  # file names can be any bytes
